@@ -1,0 +1,55 @@
+/* The exact thermodynamics of a tower, from its stacking graph. */
+#ifndef PHASON_SOLUTION_H
+#define PHASON_SOLUTION_H
+
+#include "phason/components.h"
+
+/* An edge has the weight exp(-s V - a mu.H - E). */
+typedef struct {
+  double mu[TILING_MAX_AXES];
+  double tile_energy[TILING_MAX_KINDS]; /* in kT */
+} Field;
+
+typedef struct {
+  double free_energy_density;
+  double entropy_per_volume;
+  double entropy_per_node;
+  double energy_density;
+  double node_density;
+  double tile_density[TILING_MAX_KINDS];
+  double strain[TILING_MAX_AXES];
+  double stiffness[TILING_MAX_AXES]; /* INFINITY where the strain cannot move */
+  int figure_count;
+  Figure figures[TILING_MAX_FIGURES];
+} Thermodynamics;
+
+typedef struct {
+  int64_t states, edges;
+  double free_energy_density;
+} ComponentResult;
+
+typedef struct {
+  double real, imaginary, residual;
+} Eigenvalue;
+
+/* The same on every rank. */
+typedef struct {
+  Thermodynamics best;
+  int component_count;
+  ComponentResult *components; /* best first */
+  int tied;                    /* how many other components equal the best */
+  int eigenvalue_count;
+  Eigenvalue *eigenvalues; /* of the best component's matrix, largest real part first */
+  double right_residual, left_residual, stiffness_residual; /* relative */
+  int64_t matrix_rows, matrix_entries;
+} Solution;
+
+/* Collective. Fails rather than return a number that has not converged. The caller destroys
+ * *solution. */
+PetscErrorCode SolutionFind(const Graph *graph, const Components *components, const Tiling *tiling,
+                            const Field *field, Solution **solution);
+
+/* Accepts NULL. */
+PetscErrorCode SolutionDestroy(Solution **solution);
+
+#endif

@@ -1,0 +1,124 @@
+/* A tiling on a periodic base, as the rest of the program sees it: first surfaces, the successors
+ * of a surface, and what the step between two surfaces carries. No MPI, PETSc or HDF5. */
+#ifndef PHASON_TILING_H
+#define PHASON_TILING_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+  TILING_MAX_AXES = 3,
+  TILING_MAX_KINDS = 8,
+  TILING_MAX_FIGURES = 4,
+  TILING_NAME_SIZE = 64,
+  TILING_MESSAGE_SIZE = 512,
+  TILING_MAX_SURFACE_BYTES = 65535
+};
+
+typedef enum {
+  TILING_OK = 0,
+  TILING_BAD_INPUT, /* the user asked for something that is malformed or beyond a limit */
+  TILING_FAILED     /* no memory, or a surface beyond the encoding's range */
+} TilingStatus;
+
+/* Names a surface. All 128 bits are evenly spread. */
+typedef struct {
+  uint64_t high, low;
+} Fingerprint;
+
+/* What one edge of the stacking graph adds to the tower, in the frame of the edge's source. */
+typedef struct {
+  double rise;                   /* R_z; may be 0 for an edge, but is positive around a cycle */
+  double shift[TILING_MAX_AXES]; /* H, less the part that the base's own strain explains */
+  int tiles[TILING_MAX_KINDS];
+  unsigned mirror; /* bit i: the target's frame, and all that follows, has perp axis i reversed */
+} Step;
+
+/* The pointers belong to the tiling, and hold until its next First or Expand. */
+typedef struct {
+  Fingerprint fingerprint;
+  const uint8_t *surface; /* the same bytes on any machine */
+  size_t surface_bytes;
+  const uint8_t *step; /* step_bytes long, the same on any machine; see TilingReadStep */
+} Successor;
+
+/* A result that only this tiling defines, such as the packing fraction. */
+typedef struct {
+  const char *key;   /* in results.json and results.h5 */
+  const char *label; /* in tables */
+  double value;
+} Figure;
+
+/* What is fixed once the tiling and its base are chosen. */
+typedef struct {
+  char name[TILING_NAME_SIZE];
+  char base[TILING_NAME_SIZE]; /* one spelling for each base */
+  char rule[TILING_NAME_SIZE]; /* changes whenever the surfaces, steps or their bytes do */
+  double area;
+  int axes;                            /* perp dimensions */
+  double base_strain[TILING_MAX_AXES]; /* B along each side of the base, then zeros */
+  unsigned mirrors;                    /* bit i: some steps reverse perp axis i */
+  int kinds;
+  const char *kind_name[TILING_MAX_KINDS];
+  double kind_volume[TILING_MAX_KINDS];
+  double kind_nodes[TILING_MAX_KINDS]; /* the share of nodes that one tile accounts for */
+  size_t step_bytes;
+  int seeds; /* how many first surfaces a search should ask for */
+} TilingShape;
+
+typedef struct Tiling Tiling;
+
+/* An implementation puts a Tiling first in its own struct and fills these in. */
+typedef struct {
+  TilingStatus (*first)(Tiling *tiling, int seed, const Successor **found);
+  TilingStatus (*expand)(Tiling *tiling, const uint8_t *surface, size_t surface_bytes,
+                         const Successor **successors, int *count);
+  void (*read_step)(const Tiling *tiling, const uint8_t *bytes, Step *step);
+  int (*figures)(const Tiling *tiling, const double *tile_density, Figure *figures);
+  void (*destroy)(Tiling *tiling);
+} TilingMethods;
+
+struct Tiling {
+  const TilingMethods *methods;
+  TilingShape shape;
+  char message[TILING_MESSAGE_SIZE]; /* says why, after a call that did not give TILING_OK */
+};
+
+typedef struct {
+  const char *name; /* "canonical-cell" */
+  const char *base; /* as the user typed it */
+  int portable;     /* nonzero: use no vector instructions */
+} TilingRequest;
+
+/* On failure *tiling is NULL and message is a whole sentence for the user. */
+TilingStatus TilingCreate(const TilingRequest *request, Tiling **tiling,
+                          char message[TILING_MESSAGE_SIZE]);
+
+/* Accepts NULL. */
+void TilingDestroy(Tiling **tiling);
+
+/* Tries to build a first surface, in bounded time. The outcome depends on the seed alone.
+ * *found is NULL if this seed gave none; its step means nothing. */
+static inline TilingStatus TilingFirst(Tiling *tiling, int seed, const Successor **found) {
+  return tiling->methods->first(tiling, seed, found);
+}
+
+/* The successors and their order depend on the surface alone. There may be none, and two may be
+ * the same surface. `surface` must not point into an earlier call's successors. */
+static inline TilingStatus TilingExpand(Tiling *tiling, const uint8_t *surface,
+                                        size_t surface_bytes, const Successor **successors,
+                                        int *count) {
+  return tiling->methods->expand(tiling, surface, surface_bytes, successors, count);
+}
+
+static inline void TilingReadStep(const Tiling *tiling, const uint8_t *bytes, Step *step) {
+  tiling->methods->read_step(tiling, bytes, step);
+}
+
+/* Takes the tiles of each kind per unit volume. Returns how many figures it wrote. */
+static inline int TilingFigures(const Tiling *tiling, const double *tile_density,
+                                Figure figures[TILING_MAX_FIGURES]) {
+  return tiling->methods->figures(tiling, tile_density, figures);
+}
+
+#endif
