@@ -1,0 +1,27 @@
+/* Times the stages of a run, and tells the user how far they are. */
+#ifndef PHASON_PROGRESS_H
+#define PHASON_PROGRESS_H
+
+#include <petscsys.h>
+#include <stdint.h>
+
+typedef struct {
+  const char *name;
+  double seconds;
+  int64_t peak_bytes; /* resident at the stage's peak, summed over the ranks */
+} StageRecord;
+
+/* Collective. Stages do not nest, and `name` must outlive the run. Each is a -log_view stage. */
+PetscErrorCode StageBegin(MPI_Comm comm, const char *name);
+PetscErrorCode StageEnd(MPI_Comm comm);
+
+/* The stages that have ended, in order. */
+void StageRecords(const StageRecord **records, int *count);
+
+/* Whether this rank's clock says that a progress line is due. Not collective. */
+PetscBool ProgressDue(void);
+
+/* Writes one line to standard error from rank 0 of comm. Not collective. */
+PetscErrorCode ProgressPrint(MPI_Comm comm, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+#endif
