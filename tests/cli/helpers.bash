@@ -1,0 +1,24 @@
+# shellcheck shell=bash
+# Shared by the bats tests, which begin with `load helpers`.
+
+PHASON_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+PHASON=${PHASON:-$PHASON_ROOT/build/phason}
+# shellcheck source=tests/mpi_env.sh
+source "$PHASON_ROOT/tests/mpi_env.sh"
+
+# launch N PROGRAM ARGS...: runs a program on N ranks. A hang ends with status 124.
+launch() {
+  local ranks=$1
+  shift
+  timeout -k 5 "${PHASON_TEST_TIMEOUT:-120}" "${MPIEXEC:-mpirun}" -n "$ranks" "$@" </dev/null
+}
+
+# on_ranks N ARGS...: runs phason on N ranks.
+on_ranks() {
+  launch "$1" "$PHASON" "${@:2}"
+}
+
+# Skips a case that would take too long under the sanitizers.
+skip_if_sanitized() {
+  if [[ -n ${PHASON_SANITIZED:-} ]]; then skip "too large for the sanitizers"; fi
+}

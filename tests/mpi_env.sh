@@ -1,0 +1,11 @@
+# shellcheck shell=bash
+# Open MPI settings for the tests: many short launches on one machine, often with more ranks than
+# cores, often as root in a container. They would be wrong for a real job.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+export OMPI_MCA_hwloc_base_binding_policy=none
+export OMPI_MCA_orte_execute_quiet=1
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
+export OMPI_MCA_odls_base_sigkill_timeout=0
+export OMPI_MCA_ess_singleton_isolated=1
+export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
