@@ -8,7 +8,8 @@
 typedef struct {
   const char *name;
   double seconds;
-  int64_t peak_bytes; /* resident at the stage's peak, summed over the ranks */
+  int64_t peak_bytes;                /* resident at the stage's peak, summed over the ranks */
+  int64_t bytes_sent, messages_sent; /* between ranks by the exchange layer, summed likewise */
 } StageRecord;
 
 /* Collective. Stages do not nest, and `name` must outlive the run. Each is a -log_view stage. */
@@ -23,5 +24,21 @@ PetscBool ProgressDue(void);
 
 /* Writes one line to standard error from rank 0 of comm. Not collective. */
 PetscErrorCode ProgressPrint(MPI_Comm comm, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+enum { PROGRESS_TEXT_SIZE = 16 };
+
+typedef struct {
+  char text[PROGRESS_TEXT_SIZE];
+} ProgressText;
+
+/* Short forms for progress lines: "12.4M" and "1.9 GB". */
+ProgressText ProgressCount(double count);
+ProgressText ProgressBytes(double bytes);
+
+/* This process's resident memory, or 0 where the system does not tell. */
+int64_t ProgressResidentBytes(void);
+
+/* Adds to the current stage's traffic. Not collective. */
+void StageCountMessage(size_t bytes);
 
 #endif

@@ -1,0 +1,132 @@
+#include "phason/progress.h"
+
+#include <stdarg.h>
+
+/* Half of the longest silence allowed, since callers ask only between pieces of work. */
+static const double seconds_between_lines = 5;
+static const double seconds_between_samples = 0.05;
+
+enum { MAX_STAGES = 256, LINE_SIZE = 512 };
+
+static StageRecord ended[MAX_STAGES];
+static int ended_count;
+
+static struct {
+  const char *name;
+  double start;
+  int64_t earlier_peak, sampled_peak;
+  int64_t bytes_sent, messages_sent;
+} stage;
+
+static double last_line = -1, last_sample;
+
+static int64_t ReadStatusBytes(const char *key) {
+  FILE *status = fopen("/proc/self/status", "r");
+  if (!status) return 0;
+  char line[LINE_SIZE];
+  int64_t kibibytes = 0;
+  while (!kibibytes && fgets(line, sizeof line, status))
+    if (strncmp(line, key, strlen(key)) == 0) kibibytes = strtoll(line + strlen(key), NULL, 10);
+  (void)fclose(status);
+  return kibibytes * 1024;
+}
+
+int64_t ProgressResidentBytes(void) { return ReadStatusBytes("VmRSS:"); }
+
+static void SampleMemory(void) {
+  const int64_t resident = ProgressResidentBytes();
+  stage.sampled_peak = PetscMax(stage.sampled_peak, resident);
+  last_sample = MPI_Wtime();
+}
+
+/* The kernel's high-water mark is exact for a stage that raises it, and samples serve for the
+ * others. Resetting the mark would falsify what `time` and the scheduler report for the job. */
+static int64_t StagePeakBytes(void) {
+  SampleMemory();
+  const int64_t peak = ReadStatusBytes("VmHWM:");
+  return peak > stage.earlier_peak ? peak : stage.sampled_peak;
+}
+
+PetscErrorCode StageBegin(MPI_Comm comm, const char *name) {
+  PetscLogStage log_stage = -1;
+
+  PetscFunctionBeginUser;
+  PetscCheck(!stage.name, comm, PETSC_ERR_ORDER, "Stage %s began inside stage %s.", name,
+             stage.name);
+  PetscCall(PetscLogStageGetId(name, &log_stage));
+  if (log_stage < 0) PetscCall(PetscLogStageRegister(name, &log_stage));
+  PetscCallMPI(MPI_Barrier(comm));
+  PetscCall(PetscLogStagePush(log_stage));
+  stage.name = name;
+  stage.earlier_peak = ReadStatusBytes("VmHWM:");
+  stage.sampled_peak = stage.bytes_sent = stage.messages_sent = 0;
+  SampleMemory();
+  stage.start = MPI_Wtime();
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode StageEnd(MPI_Comm comm) {
+  double seconds = MPI_Wtime() - stage.start;
+  int64_t sums[] = {StagePeakBytes(), stage.bytes_sent, stage.messages_sent};
+
+  PetscFunctionBeginUser;
+  PetscCheck(stage.name, comm, PETSC_ERR_ORDER, "A stage ended that had not begun.");
+  PetscCheck(ended_count < MAX_STAGES, comm, PETSC_ERR_SUP, "A run has at most %d stages.",
+             MAX_STAGES);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_INT64_T, MPI_SUM, comm));
+  PetscCall(PetscLogStagePop());
+  ended[ended_count++] = (StageRecord){stage.name, seconds, sums[0], sums[1], sums[2]};
+  stage.name = NULL;
+  PetscFunctionReturn(0);
+}
+
+void StageRecords(const StageRecord **records, int *count) {
+  *records = ended;
+  *count = ended_count;
+}
+
+void StageCountMessage(size_t bytes) {
+  stage.bytes_sent += (int64_t)bytes;
+  stage.messages_sent++;
+}
+
+PetscBool ProgressDue(void) {
+  const double now = MPI_Wtime();
+  if (last_line < 0) last_line = stage.name ? stage.start : now;
+  if (stage.name && now - last_sample >= seconds_between_samples) SampleMemory();
+  return now - last_line >= seconds_between_lines ? PETSC_TRUE : PETSC_FALSE;
+}
+
+PetscErrorCode ProgressPrint(MPI_Comm comm, const char *format, ...) {
+  char line[LINE_SIZE];
+  va_list arguments;
+  int rank;
+
+  PetscFunctionBeginUser;
+  last_line = MPI_Wtime();
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank != 0) PetscFunctionReturn(0);
+  va_start(arguments, format);
+  (void)vsnprintf(line, sizeof line, format, arguments);
+  va_end(arguments);
+  const size_t length = strlen(line);
+  /* A log that cannot be written is no reason to lose the run. */
+  (void)fprintf(stderr, "%s%s", line, length && line[length - 1] == '\n' ? "" : "\n");
+  PetscFunctionReturn(0);
+}
+
+static ProgressText Abbreviate(double value, const char *gap, const char *unit) {
+  static const char *const prefixes[] = {"", "k", "M", "G", "T", "P"};
+  ProgressText result;
+  int power = 0;
+  for (; value >= 999.5 && power < 5; power++) value /= 1000;
+  const int decimals = power > 0 && value < 99.95;
+  (void)snprintf(result.text, sizeof result.text, "%.*f%s%s%s", decimals, value, gap,
+                 prefixes[power], unit);
+  return result;
+}
+
+ProgressText ProgressCount(double count) { return Abbreviate(count, "", ""); }
+
+ProgressText ProgressBytes(double bytes) { return Abbreviate(bytes, " ", "B"); }
