@@ -28,9 +28,9 @@ typedef struct {
 
 /* What one edge of the stacking graph adds to the tower, in the frame of the edge's source. */
 typedef struct {
-  double rise;                   /* R_z; may be 0 for an edge, but is positive around a cycle */
-  double shift[TILING_MAX_AXES]; /* H, less the part that the base's own strain explains */
-  int tiles[TILING_MAX_KINDS];
+  double rise;                    /* R_z; may be 0 for an edge, but is positive around a cycle */
+  double shift[TILING_MAX_AXES];  /* H, less the part that the base's own strain explains */
+  double tiles[TILING_MAX_KINDS]; /* a tile may be counted in shares, over several steps */
   unsigned mirror; /* bit i: the target's frame, and all that follows, has perp axis i reversed */
 } Step;
 
