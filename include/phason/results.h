@@ -1,0 +1,21 @@
+/* A run's results: one tree of values, from which results.json and results.h5 are both written. */
+#ifndef PHASON_RESULTS_H
+#define PHASON_RESULTS_H
+
+#include "phason/run_folder.h"
+
+/* Collective. Fails if a result is not a number. The caller releases *tree with json_decref. */
+PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
+                                 const Solution *solution, json_t **tree);
+
+/* Prints the table for people from rank 0 of the graph's ranks. */
+PetscErrorCode ResultsPrint(const Problem *problem, const Graph *graph, const Solution *solution);
+
+/* Collective. Adds the provenance, with the stages that have ended, and writes both files. If that
+ * fails, earlier results stay whole. */
+PetscErrorCode ResultsWrite(const RunFolder *folder, json_t *tree);
+
+/* The versions of the libraries in use, by name. NULL if memory runs out. */
+json_t *ResultsLibraries(void);
+
+#endif

@@ -1,0 +1,68 @@
+#include "options.h"
+
+#include <strings.h>
+
+#include "numbers.h"
+#include "phason/problem.h"
+
+const Option OPTIONS[] = {
+    {"-base", OPTION_BASE, "P/Q[xP/Q]", "the sides along x and y, such as 5/3 or 8/5x5/3"},
+    {"-tiling", OPTION_TEXT, "NAME", "the tiling; " PROBLEM_DEFAULT_TILING " by default"},
+    {"-mu", OPTION_LIST, "X,Y,Z", "the field on the strain; zeros by default"},
+    {"-cell_energy", OPTION_LIST, "A,B,C,D", "the energy of each cell in kT; zeros by default"},
+    {"-out", OPTION_TEXT, "DIR",
+     "the run's folder; by default under runs/, named after the problem"},
+    {"-graph", OPTION_TEXT, "DIR", "use the finished graph of another run on this base"},
+    {"-portable", OPTION_FLAG, "", "search without vector instructions; the graph is the same"},
+    {"-options_file", OPTION_TEXT, "FILE",
+     "read options from a file; the command line overrides it"},
+    {"-help", OPTION_QUERY, "[intro]", "this text; after a command also PETSc's, unless intro"},
+    {"-version", OPTION_QUERY, "", "the versions of phason and its libraries"},
+    {NULL, OPTION_FLAG, NULL, NULL},
+};
+
+const Option *OptionFind(const char *name) {
+  for (const Option *option = OPTIONS; option->name; option++)
+    if (strcasecmp(option->name, name) == 0) return option;
+  return NULL;
+}
+
+PetscErrorCode OptionGetText(MPI_Comm comm, const char *name, const char **text) {
+  const Option *option = OptionFind(name);
+  const char *value = NULL;
+  PetscBool given = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  PetscCheck(option, comm, PETSC_ERR_PLIB, "%s is missing from the table of options.", name);
+  PetscCall(PetscOptionsFindPair(NULL, NULL, name, &value, &given));
+  if (!given) PetscFunctionReturn(0);
+  PetscCheck(option->kind == OPTION_FLAG || (value && value[0]), comm, PETSC_ERR_USER_INPUT,
+             "%s needs a value. Write %s %s.", name, name, option->value);
+  *text = value && value[0] ? value : "true";
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag) {
+  static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+  const char *text = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(OptionGetText(comm, name, &text));
+  if (!text) PetscFunctionReturn(0);
+  for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+    if (strcasecmp(text, words[i]) != 0) continue;
+    *flag = i % 2;
+    PetscFunctionReturn(0);
+  }
+  SETERRQ(comm, PETSC_ERR_USER_INPUT,
+          "%s %s is not a choice. Write %s alone, or with true or false.", name, text, name);
+}
+
+PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const char *each,
+                             double *numbers) {
+  const char *text = NULL;
+  Outcome outcome = {0};
+  PetscFunctionBeginUser;
+  PetscCall(OptionGetText(comm, name, &text));
+  if (text) (void)NumbersRead(name, text, count, each, numbers, &outcome);
+  PetscCall(OutcomeShare(comm, &outcome));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,38 @@
+/* phason's own options. One table drives the parser, the help, the suggestions and the checks. */
+#ifndef PHASON_OPTIONS_H
+#define PHASON_OPTIONS_H
+
+#include <petscsys.h>
+#include <stdbool.h>
+
+typedef enum {
+  OPTION_FLAG, /* alone, or with true or false */
+  OPTION_TEXT,
+  OPTION_BASE, /* may be split into words at its x */
+  OPTION_LIST, /* numbers; may be split into words at its commas */
+  OPTION_QUERY /* is answered in place of the command */
+} OptionKind;
+
+typedef struct {
+  const char *name;
+  OptionKind kind;
+  const char *value; /* how the help writes it */
+  const char *help;
+} Option;
+
+/* Ends with a NULL name. */
+extern const Option OPTIONS[];
+
+/* NULL for any other name. Case does not matter, as in PETSc. */
+const Option *OptionFind(const char *name);
+
+/* These are collective, read PETSc's database, and leave the value as it is if the option is not
+ * there. The text belongs to the database. */
+PetscErrorCode OptionGetText(MPI_Comm comm, const char *name, const char **text);
+PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag);
+
+/* `each` says what the numbers stand for, as in "one for each axis". */
+PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const char *each,
+                             double *numbers);
+
+#endif

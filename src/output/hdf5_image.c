@@ -1,0 +1,149 @@
+#include "hdf5_image.h"
+
+#include <hdf5.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "values.h"
+
+/* L is the length of a basis vector. Entropies are in k_B and energies in kT. */
+static const struct {
+  const char *key, *units;
+} UNITS[] = {
+    {"area", "L^2"},
+    {"mu", "kT/L^3"},
+    {"cell_energy", "kT"},
+    {"entropy_per_volume", "k_B/L^3"},
+    {"entropy_per_node", "k_B"},
+    {"free_energy_density", "kT/L^3"},
+    {"energy_density", "kT/L^3"},
+    {"stiffness", "kT/L^3"},
+    {"node_density", "1/L^3"},
+    {"tile_density", "1/L^3"},
+    {"seconds", "s"},
+    {"peak_bytes", "byte"},
+};
+
+/* One element of a dataset. All three are stored in eight bytes. */
+typedef union {
+  double real;
+  int64_t integer;
+  const char *text;
+} Element;
+_Static_assert(sizeof(Element) == sizeof(const char *), "HDF5 reads the elements with no gaps");
+
+static const char *UnitsOf(const char *path) {
+  for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; i++)
+    if (strcmp(path, UNITS[i].key) == 0) return UNITS[i].units;
+  return "1";
+}
+
+static Element ElementOf(const json_t *value) {
+  if (json_is_string(value)) return (Element){.text = json_string_value(value)};
+  if (json_is_integer(value)) return (Element){.integer = json_integer_value(value)};
+  if (json_is_boolean(value)) return (Element){.integer = json_is_true(value)};
+  return (Element){.real = json_is_null(value) ? INFINITY : json_real_value(value)};
+}
+
+static hid_t TextType(void) {
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  if (H5Tset_size(type, H5T_VARIABLE) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0) return type;
+  (void)H5Tclose(type);
+  return H5I_INVALID_HID;
+}
+
+static hid_t TypeOf(const json_t *value) {
+  if (json_is_string(value)) return TextType();
+  return H5Tcopy(json_is_integer(value) || json_is_boolean(value) ? H5T_NATIVE_INT64
+                                                                  : H5T_NATIVE_DOUBLE);
+}
+
+/* HDF5 refuses an invalid handle, so a failed step shows in the last one, here and below. */
+static bool WriteUnits(hid_t dataset, const char *units) {
+  const hid_t type = TextType(), space = H5Screate(H5S_SCALAR);
+  const hid_t attribute = H5Acreate2(dataset, "units", type, space, H5P_DEFAULT, H5P_DEFAULT);
+  const bool ok = H5Awrite(attribute, type, (const void *)&units) >= 0;
+  (void)H5Sclose(space);
+  (void)H5Tclose(type);
+  return H5Aclose(attribute) >= 0 && ok;
+}
+
+static bool WriteDataset(hid_t group, const char *name, const json_t *value, const char *units) {
+  const bool list = json_is_array(value);
+  const hsize_t count = list ? json_array_size(value) : 1;
+  const json_t *first = list ? json_array_get(value, 0) : value;
+  Element *elements = calloc(count + 1, sizeof *elements);
+  if (!elements) return false;
+  for (size_t i = 0; i < count; i++)
+    elements[i] = ElementOf(list ? json_array_get(value, i) : value);
+  const hid_t type = TypeOf(first);
+  const hid_t space = list ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR);
+  const hid_t dataset = H5Dcreate2(group, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+  const bool ok = H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, elements) >= 0 &&
+                  (json_is_string(first) || WriteUnits(dataset, units));
+  free(elements);
+  (void)H5Sclose(space);
+  (void)H5Tclose(type);
+  return H5Dclose(dataset) >= 0 && ok;
+}
+
+/* Turns a list of like objects into an object of lists. */
+static json_t *Columns(const json_t *rows) {
+  json_t *columns = json_object(), *first = NULL;
+  const char *key = NULL;
+  json_object_foreach(json_array_get(rows, 0), key, first) {
+    json_t *column = json_array();
+    for (size_t i = 0; i < json_array_size(rows); i++)
+      ValueAppend(&column, json_incref(json_object_get(json_array_get(rows, i), key)));
+    ValueSet(&columns, key, column);
+  }
+  return columns;
+}
+
+/* Takes over `object`, and closes `group`. */
+// NOLINTNEXTLINE(misc-no-recursion): the trees are the program's own, and three levels deep
+static bool WriteGroup(hid_t group, json_t *object, bool relative) {
+  bool ok = object && group >= 0;
+  const char *key = NULL;
+  json_t *value = NULL;
+  json_object_foreach(object, key, value) {
+    if (!ok) break;
+    const bool rows = json_is_object(json_array_get(value, 0));
+    if (rows || json_is_object(value))
+      ok = WriteGroup(H5Gcreate2(group, key, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
+                      rows ? Columns(value) : json_incref(value), strcmp(key, "residuals") == 0);
+    else
+      ok = WriteDataset(group, key, value, relative ? "1" : UnitsOf(key));
+  }
+  json_decref(object);
+  return H5Gclose(group) >= 0 && ok;
+}
+
+static void *CopyImage(hid_t file, size_t *size) {
+  const ssize_t length =
+      H5Fflush(file, H5F_SCOPE_LOCAL) < 0 ? -1 : H5Fget_file_image(file, NULL, 0);
+  void *image = length > 0 ? malloc((size_t)length) : NULL;
+  if (!image) return NULL;
+  *size = (size_t)length;
+  if (H5Fget_file_image(file, image, *size) == length) return image;
+  free(image);
+  return NULL;
+}
+
+void *Hdf5Image(json_t *tree, size_t *size) {
+  enum { GROWTH_BYTES = 1 << 16 };
+  void *image = NULL;
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  /* HDF5 first looks for a file of the name, even in memory. None can have this one. */
+  const hid_t file = H5Pset_fapl_core(access, GROWTH_BYTES, false) < 0
+                         ? H5I_INVALID_HID
+                         : H5Fcreate("/dev/null/results", H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  if (WriteGroup(H5Gopen2(file, "/", H5P_DEFAULT), json_incref(tree), false))
+    image = CopyImage(file, size);
+  (void)H5Fclose(file);
+  (void)H5Pclose(access);
+  return image;
+}

@@ -1,0 +1,97 @@
+/* Adds the provenance to a results tree, and writes it as JSON and as HDF5. */
+#include <hdf5.h>
+#include <slepcsys.h>
+#include <string.h>
+#include <time.h>
+
+#include "hdf5_image.h"
+#include "phason/progress.h"
+#include "phason/results.h"
+#include "phason_version.h"
+#include "values.h"
+#include "whole_file.h"
+
+static json_t *Release(long long major, long long minor, long long patch) {
+  return json_sprintf("%lld.%lld.%lld", major, minor, patch);
+}
+
+json_t *ResultsLibraries(void) {
+  PetscInt petsc[3] = {0}, slepc[3] = {0};
+  unsigned hdf5[3] = {0};
+  char mpi[MPI_MAX_LIBRARY_VERSION_STRING] = "";
+  int length = 0;
+  if (PetscGetVersionNumber(&petsc[0], &petsc[1], &petsc[2], NULL) ||
+      SlepcGetVersionNumber(&slepc[0], &slepc[1], &slepc[2], NULL) ||
+      H5get_libversion(&hdf5[0], &hdf5[1], &hdf5[2]) < 0 || MPI_Get_library_version(mpi, &length))
+    return NULL;
+  mpi[strcspn(mpi, ",\n")] = '\0';
+  return json_pack("{so so so so ss}", "petsc", Release(petsc[0], petsc[1], petsc[2]), "slepc",
+                   Release(slepc[0], slepc[1], slepc[2]), "hdf5",
+                   Release(hdf5[0], hdf5[1], hdf5[2]), "mpi", ValueText(mpi), "jansson",
+                   JANSSON_VERSION);
+}
+
+static json_t *StageList(void) {
+  const StageRecord *records = NULL;
+  int count = 0;
+  StageRecords(&records, &count);
+  json_t *list = json_array();
+  for (int i = 0; i < count; i++)
+    ValueAppend(&list, json_pack("{ss so sI}", "name", records[i].name, "seconds",
+                                 ValueNumber(records[i].seconds), "peak_bytes",
+                                 (json_int_t)records[i].peak_bytes));
+  return list;
+}
+
+static json_t *Now(void) {
+  char text[32] = "";
+  const time_t now = time(NULL);
+  struct tm parts;
+  if (gmtime_r(&now, &parts)) (void)strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &parts);
+  return json_string(text);
+}
+
+static PetscErrorCode AddProvenance(MPI_Comm comm, json_t *tree) {
+  char *options = NULL;
+  int ranks = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(PetscOptionsGetAll(NULL, &options));
+  for (size_t end = strlen(options); end > 0 && options[end - 1] == ' '; end--)
+    options[end - 1] = '\0';
+  json_t *run = json_pack("{ss ss so si so so si so}", "version", PHASON_VERSION, "commit",
+                          PHASON_COMMIT, "options", ValueText(options), "ranks", ranks, "date",
+                          Now(), "libraries", ResultsLibraries(), "index_bits",
+                          (int)(CHAR_BIT * sizeof(PetscInt)), "stages", StageList());
+  PetscCall(PetscFree(options));
+  PetscCheck(json_object_set_new(tree, "run", run) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM,
+             "There is no memory left for the results.");
+  PetscFunctionReturn(0);
+}
+
+static void WriteBoth(const char *folder, json_t *tree, Outcome *outcome) {
+  size_t image_size = 0, text_size = 0;
+  void *image = Hdf5Image(tree, &image_size);
+  char *text = ValueDump(tree, &text_size);
+  /* The JSON file is renamed last, since scripts wait for it. */
+  const WholeFile files[] = {{RUN_RESULTS_HDF5_FILE, image, image_size},
+                             {RUN_RESULTS_JSON_FILE, text, text_size}};
+  if (image && text)
+    (void)WholeFilesWrite(folder, files, 2, outcome);
+  else
+    (void)OutcomeFail(outcome, PETSC_ERR_LIB, "The results could not be laid out in memory as %s.",
+                      image ? "JSON" : "HDF5");
+  free(image);
+  free(text);
+}
+
+PetscErrorCode ResultsWrite(const RunFolder *folder, json_t *tree) {
+  Outcome outcome = {0};
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
+  PetscCall(AddProvenance(folder->comm, tree));
+  if (rank == 0) WriteBoth(folder->path, tree, &outcome);
+  PetscCall(OutcomeShare(folder->comm, &outcome));
+  PetscFunctionReturn(0);
+}

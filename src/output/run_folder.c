@@ -1,0 +1,192 @@
+#include "phason/run_folder.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <libgen.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "phason/progress.h"
+#include "problem_file.h"
+#include "whole_file.h"
+
+static bool Holds(const char *folder, const char *name) {
+  char path[PATH_MAX];
+  (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+  return access(path, F_OK) == 0;
+}
+
+/* A run may share its folder with the user's files, but not with ones that it would replace. */
+static bool CheckContents(const RunFolder *folder, Outcome *outcome) {
+  static const char *const ours[] = {RUN_RESULTS_JSON_FILE, RUN_RESULTS_HDF5_FILE, RUN_GRAPH_FILE};
+  if (Holds(folder->path, RUN_PROBLEM_FILE))
+    return ProblemFileMatch(folder->path, folder->problem, outcome);
+  for (size_t i = 0; i < sizeof ours / sizeof *ours; i++)
+    if (Holds(folder->path, ours[i]))
+      return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
+                         "%s is not a run's folder, as it has no " RUN_PROBLEM_FILE
+                         ", and its %s would be overwritten. Choose another -out.",
+                         folder->path, ours[i]);
+  return true;
+}
+
+/* Hidden files, logs, job scripts and options files are expected in a new run's folder. */
+static int IsUnexpected(const struct dirent *entry) {
+  static const char *const expected[] = {".*",   "*out",   "*err",     "*log",
+                                         "*.sh", "*.opts", "*.sbatch", "*.slurm"};
+  for (size_t i = 0; i < sizeof expected / sizeof *expected; i++)
+    if (fnmatch(expected[i], entry->d_name, 0) == 0) return 0;
+  return 1;
+}
+
+static PetscErrorCode MentionOtherFiles(const RunFolder *folder) {
+  char other[NAME_MAX + 1] = "";
+  PetscFunctionBeginUser;
+  DIR *listing = Holds(folder->path, RUN_PROBLEM_FILE) ? NULL : opendir(folder->path);
+  if (!listing) PetscFunctionReturn(0);
+  for (const struct dirent *entry; !other[0] && (entry = readdir(listing));)
+    if (IsUnexpected(entry)) (void)snprintf(other, sizeof other, "%s", entry->d_name);
+  (void)closedir(listing);
+  if (other[0])
+    PetscCall(ProgressPrint(folder->comm,
+                            "%s is not a run's folder yet, and holds other files such as %s. "
+                            "They are left as they are.",
+                            folder->path, other));
+  PetscFunctionReturn(0);
+}
+
+static void ReplaceByParent(char path[RUN_FOLDER_SIZE]) {
+  const char *parent = dirname(path);
+  memmove(path, parent, strlen(parent) + 1);
+}
+
+/* Finds the nearest part of the path that exists, and counts the levels below it. Returns 0 or an
+ * errno. */
+static int FindAncestor(const char *path, char ancestor[RUN_FOLDER_SIZE], int *missing) {
+  struct stat status;
+  (void)snprintf(ancestor, RUN_FOLDER_SIZE, "%s", path);
+  for (*missing = 0; lstat(ancestor, &status); ++*missing) {
+    const char *slash = strrchr(ancestor, '/');
+    if (errno != ENOENT || strcmp(ancestor, ".") == 0) return errno;
+    if (slash && strlen(slash + 1) > NAME_MAX) return ENAMETOOLONG;
+    ReplaceByParent(ancestor);
+  }
+  return 0;
+}
+
+static bool CheckWritable(const char *path, Outcome *outcome) {
+  char ancestor[RUN_FOLDER_SIZE];
+  struct stat status;
+  int missing = 0;
+  if (stat(path, &status) == 0 && !S_ISDIR(status.st_mode))
+    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
+                       "-out %s is a file, not a folder. Choose another -out.", path);
+  int error = FindAncestor(path, ancestor, &missing);
+  if (!error) error = WholeFileProbe(ancestor);
+  if (!error) return true;
+  const bool disk_fault = error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO;
+  return OutcomeFail(outcome, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
+                     "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
+}
+
+PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char *path,
+                               RunFolder *folder) {
+  char name[NAME_MAX + 1];
+  Outcome outcome = {0};
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  *folder = (RunFolder){.comm = comm, .problem = problem};
+  ProblemName(problem, name, sizeof name);
+  PetscCheck(!path || strlen(path) < RUN_FOLDER_SIZE, comm, PETSC_ERR_USER_INPUT,
+             "-out is longer than %d bytes. Choose a shorter one.", RUN_FOLDER_SIZE - 1);
+  (void)snprintf(folder->path, sizeof folder->path, path ? "%s" : "runs/%s", path ? path : name);
+  for (size_t end = strlen(folder->path); end > 1 && folder->path[end - 1] == '/'; end--)
+    folder->path[end - 1] = '\0';
+  if (rank == 0 && CheckContents(folder, &outcome) && CheckWritable(folder->path, &outcome))
+    PetscCall(MentionOtherFiles(folder));
+  PetscCall(OutcomeShare(comm, &outcome));
+  PetscFunctionReturn(0);
+}
+
+static bool MakeLevels(RunFolder *folder, Outcome *outcome) {
+  char level[RUN_FOLDER_SIZE];
+  (void)FindAncestor(folder->path, level, &folder->made_levels);
+  const size_t length = strlen(folder->path);
+  for (size_t end = 1; end <= length; end++) {
+    if (end < length && folder->path[end] != '/') continue;
+    (void)snprintf(level, end + 1, "%s", folder->path);
+    if (access(level, F_OK) && mkdir(level, 0777) && errno != EEXIST)
+      return OutcomeFail(outcome, PETSC_ERR_FILE_WRITE,
+                         "Cannot make the folder %s: %s. Choose another -out.", level,
+                         strerror(errno));
+  }
+  return true;
+}
+
+PetscErrorCode RunFolderClaim(RunFolder *folder) {
+  Outcome outcome = {0};
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
+  /* Another job may have taken the folder since it was chosen. */
+  if (rank == 0 && CheckContents(folder, &outcome) && !Holds(folder->path, RUN_PROBLEM_FILE))
+    folder->made_record =
+        MakeLevels(folder, &outcome) && ProblemFileWrite(folder->path, folder->problem, &outcome);
+  PetscCall(OutcomeShare(folder->comm, &outcome));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunFolderDiscard(RunFolder *folder) {
+  char path[PATH_MAX];
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Barrier(folder->comm));
+  if (!folder->made_record) PetscFunctionReturn(0);
+  PetscCall(RunFolderFile(folder, RUN_GRAPH_FILE, path, NULL));
+  (void)unlink(path);
+  PetscCall(RunFolderFile(folder, RUN_PROBLEM_FILE, path, NULL));
+  (void)unlink(path);
+  (void)snprintf(path, sizeof path, "%s", folder->path);
+  for (; folder->made_levels > 0 && rmdir(path) == 0; folder->made_levels--) ReplaceByParent(path);
+  folder->made_record = false;
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunFolderFile(const RunFolder *folder, const char *name, char path[PATH_MAX],
+                             bool *exists) {
+  int rank = 0;
+  PetscFunctionBeginUser;
+  (void)snprintf(path, PATH_MAX, "%s/%s", folder->path, name);
+  if (!exists) PetscFunctionReturn(0);
+  PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
+  *exists = rank == 0 && Holds(folder->path, name);
+  PetscCallMPI(MPI_Bcast(exists, 1, MPI_C_BOOL, 0, folder->comm));
+  PetscFunctionReturn(0);
+}
+
+static bool FindGraph(const char *place, char path[PATH_MAX], Outcome *outcome) {
+  struct stat status;
+  if (stat(place, &status))
+    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
+                       "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.",
+                       place, strerror(errno));
+  (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);
+  if (access(path, R_OK) == 0) return true;
+  return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
+                     "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
+                     "made the search.",
+                     place, path, strerror(errno));
+}
+
+PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PATH_MAX]) {
+  Outcome outcome = {0};
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0) (void)FindGraph(place, path, &outcome);
+  PetscCall(OutcomeShare(comm, &outcome));
+  PetscCallMPI(MPI_Bcast(path, PATH_MAX, MPI_CHAR, 0, comm));
+  PetscFunctionReturn(0);
+}

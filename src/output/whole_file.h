@@ -1,0 +1,21 @@
+/* Writes small files so that a reader, or a job that is killed, sees the old or the new in full. */
+#ifndef PHASON_WHOLE_FILE_H
+#define PHASON_WHOLE_FILE_H
+
+#include "phason/outcome.h"
+
+typedef struct {
+  const char *name;
+  const void *bytes;
+  size_t size;
+} WholeFile;
+
+enum { WHOLE_FILE_MAX_COUNT = 4 };
+
+/* Renames none of the files into place until all are on the disk. */
+bool WholeFilesWrite(const char *folder, const WholeFile *files, int count, Outcome *outcome);
+
+/* Writes a byte in the folder and removes it again. Returns 0 or an errno. */
+int WholeFileProbe(const char *folder);
+
+#endif
