@@ -7,4 +7,8 @@
 /* Collective. Fails if no seed gives a first surface. The caller destroys *graph. */
 PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Graph **graph);
 
+/* GraphSearch, with the surfaces numbered from `first`. That lets a small graph test numbers
+ * beyond 32 bits. The checksum does not depend on it. */
+PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, GlobalIndex first, Graph **graph);
+
 #endif

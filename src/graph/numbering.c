@@ -1,0 +1,222 @@
+/* Turns a finished search into a graph that depends neither on the ranks nor on the order of
+ * expansion. Each step frees what it no longer needs, to stay near the search's own memory. */
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "phason/progress.h"
+#include "search_state.h"
+
+enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4 };
+
+typedef struct {
+  SearchState *state;
+  Graph *graph;
+  LocalIndex count;
+  Pages position;   /* a uint32_t for each place in the order of arrival: its place in the graph */
+  uint64_t sums[2]; /* this rank's share of the checksum */
+} Numbering;
+
+static PetscErrorCode Report(const Numbering *numbering, const char *task) {
+  PetscFunctionBeginUser;
+  if (ProgressDue())
+    PetscCall(ProgressPrint(numbering->state->comm, "numbering %s surfaces  %s",
+                            ProgressCount((double)numbering->graph->visited).text, task));
+  PetscFunctionReturn(0);
+}
+
+/* The checksum is a sum of hashes that each include a surface's number, so any split gives it. */
+static void AddToChecksum(Numbering *numbering, const void *data, size_t bytes, uint64_t seed) {
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(data, bytes, seed);
+  numbering->sums[0] += hash.high64;
+  numbering->sums[1] += hash.low64;
+}
+
+/* What is left of `high` once the rank is taken out is evenly spread, and in the same order. */
+static uint64_t Bucket(const SearchState *state, Fingerprint fingerprint, uint64_t buckets) {
+  return ScaleToRange(fingerprint.high * (uint64_t)state->ranks, buckets);
+}
+
+static PetscErrorCode SortIntoBuckets(const SearchState *state, uint32_t *order) {
+  const Fingerprint *fingerprints = state->visited.fingerprints.data;
+  const LocalIndex count = state->visited.count;
+  const uint64_t buckets = (uint64_t)count / SURFACES_PER_BUCKET + 1;
+  Pages pages = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PagesReserve(&pages, (buckets + 1) * sizeof(uint32_t)));
+  uint32_t *next = pages.data;
+  for (LocalIndex i = 0; i < count; i++) next[Bucket(state, fingerprints[i], buckets) + 1]++;
+  for (uint64_t bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
+  for (LocalIndex i = 0; i < count; i++) {
+    if (i + LOOKAHEAD < count)
+      __builtin_prefetch(&next[Bucket(state, fingerprints[i + LOOKAHEAD], buckets)]);
+    order[next[Bucket(state, fingerprints[i], buckets)]++] = (uint32_t)i;
+  }
+  PagesFree(&pages);
+  PetscFunctionReturn(0);
+}
+
+static int Precedes(Fingerprint a, Fingerprint b) {
+  return a.high != b.high ? a.high < b.high : a.low < b.low;
+}
+
+/* No surface has further to go than the length of its bucket. */
+static void SortByInsertion(const Fingerprint *fingerprints, uint32_t *order, LocalIndex count) {
+  for (LocalIndex i = 1; i < count; i++) {
+    if (i + LOOKAHEAD < count) __builtin_prefetch(&fingerprints[order[i + LOOKAHEAD]]);
+    const uint32_t moving = order[i];
+    LocalIndex to = i;
+    for (; to > 0 && Precedes(fingerprints[moving], fingerprints[order[to - 1]]); to--)
+      order[to] = order[to - 1];
+    order[to] = moving;
+  }
+}
+
+static PetscErrorCode FindPositions(Numbering *numbering) {
+  const SearchState *state = numbering->state;
+  const size_t bytes = (size_t)numbering->count * sizeof(uint32_t);
+  Pages pages = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PagesReserve(&pages, bytes));
+  PetscCall(SortIntoBuckets(state, pages.data));
+  PetscCall(Report(numbering, "sorting"));
+  SortByInsertion(state->visited.fingerprints.data, pages.data, numbering->count);
+  PetscCall(PagesReserve(&numbering->position, bytes));
+  const uint32_t *order = pages.data;
+  uint32_t *position = numbering->position.data;
+  for (LocalIndex i = 0; i < numbering->count; i++) position[order[i]] = (uint32_t)i;
+  PagesFree(&pages);
+  PetscFunctionReturn(0);
+}
+
+/* How many surfaces the lower ranks hold. */
+static GlobalIndex RankOffset(const Numbering *numbering) {
+  return numbering->graph->rank_start[numbering->state->rank] - numbering->graph->rank_start[0];
+}
+
+static void SumFingerprints(Numbering *numbering) {
+  const Fingerprint *fingerprints = numbering->state->visited.fingerprints.data;
+  const uint32_t *position = numbering->position.data;
+  const GlobalIndex offset = RankOffset(numbering);
+  for (LocalIndex i = 0; i < numbering->count; i++)
+    AddToChecksum(numbering, &fingerprints[i], sizeof(Fingerprint),
+                  (uint64_t)(offset + position[i]));
+}
+
+static PetscErrorCode AnswerNumbers(void *context, ExchangeBatch *batch) {
+  const Numbering *numbering = context;
+  const GlobalIndex start = numbering->graph->rank_start[numbering->state->rank];
+  const uint32_t *position = numbering->position.data;
+  const Ticket *tickets = batch->records;
+  batch->answered = batch->bytes / sizeof(Ticket);
+  for (size_t i = 0; i < batch->answered; i++)
+    batch->answers[i] = start + position[TicketPlace(tickets[i])];
+  return 0;
+}
+
+static PetscErrorCode ReplaceTickets(Numbering *numbering) {
+  SearchState *state = numbering->state;
+  Ticket *targets = state->targets.data;
+  LocalIndex edge = 0;
+
+  PetscFunctionBeginUser;
+  for (int more = 1; more;) {
+    const LocalIndex first = edge;
+    for (; edge < state->edges && !ExchangeIsFull(state->exchange); edge++) {
+      void *record;
+      PetscCall(ExchangePost(state->exchange, TicketRank(targets[edge]), sizeof(Ticket), &record));
+      *(Ticket *)record = targets[edge];
+    }
+    PetscCall(ExchangeAsk(state->exchange, AnswerNumbers, numbering, targets + first));
+    more = edge < state->edges;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, state->comm));
+    PetscCall(Report(numbering, "linking"));
+  }
+  PetscFunctionReturn(0);
+}
+
+static void FindEdgeStarts(const Numbering *numbering) {
+  const uint16_t *degrees = numbering->state->degrees.data;
+  const uint32_t *position = numbering->position.data;
+  LocalIndex *edge_start = numbering->graph->edge_start;
+  edge_start[0] = 0;
+  for (LocalIndex i = 0; i < numbering->count; i++) edge_start[position[i] + 1] = degrees[i];
+  for (LocalIndex i = 0; i < numbering->count; i++) edge_start[i + 1] += edge_start[i];
+}
+
+/* Moves the edges of the surfaces with a position below `end` into the graph, and closes up the
+ * rest. Moving all in one pass would hold two whole copies. */
+static void MoveEdges(Numbering *numbering, LocalIndex end) {
+  SearchState *state = numbering->state;
+  const Graph *graph = numbering->graph;
+  const size_t step_bytes = state->step_bytes;
+  uint32_t *position = numbering->position.data;
+  uint16_t *degrees = state->degrees.data;
+  GlobalIndex *targets = state->targets.data;
+  uint8_t *steps = state->steps.data;
+  LocalIndex kept = 0, kept_edges = 0;
+  for (LocalIndex i = 0, from = 0; i < state->expanded; i++) {
+    if (i + LOOKAHEAD < state->expanded && position[i + LOOKAHEAD] < end)
+      __builtin_prefetch(&graph->edge_start[position[i + LOOKAHEAD]]);
+    const uint16_t degree = degrees[i];
+    const int moves = position[i] < end;
+    const LocalIndex to = moves ? graph->edge_start[position[i]] : kept_edges;
+    memmove((moves ? graph->target : targets) + to, targets + from, degree * sizeof *targets);
+    memmove((moves ? graph->step : steps) + to * step_bytes, steps + from * step_bytes,
+            degree * step_bytes);
+    from += degree;
+    if (moves) continue;
+    position[kept] = position[i];
+    degrees[kept++] = degree;
+    kept_edges += degree;
+  }
+  state->expanded = kept;
+  PagesShrink(&state->targets, (size_t)kept_edges * sizeof *targets);
+  PagesShrink(&state->steps, (size_t)kept_edges * step_bytes);
+}
+
+static void SumEdges(Numbering *numbering) {
+  const Graph *graph = numbering->graph;
+  const GlobalIndex offset = RankOffset(numbering);
+  for (LocalIndex i = 0; i < graph->count; i++)
+    for (LocalIndex edge = graph->edge_start[i]; edge < graph->edge_start[i + 1]; edge++) {
+      const int64_t words[] = {offset + i, edge - graph->edge_start[i],
+                               graph->target[edge] - graph->rank_start[0]};
+      AddToChecksum(numbering, words, sizeof words,
+                    XXH3_64bits(graph->step + edge * graph->step_bytes, graph->step_bytes));
+    }
+}
+
+static PetscErrorCode FillGraph(Numbering *numbering) {
+  SearchState *state = numbering->state;
+
+  PetscFunctionBeginUser;
+  PetscCall(FindPositions(numbering));
+  SumFingerprints(numbering);
+  VisitedFree(&state->visited);
+  PetscCall(ReplaceTickets(numbering));
+  FindEdgeStarts(numbering);
+  for (int pass = 1; pass <= MOVING_PASSES; pass++) {
+    PetscCall(Report(numbering, "ordering the edges"));
+    MoveEdges(numbering, numbering->count * pass / MOVING_PASSES);
+  }
+  SumEdges(numbering);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, numbering->sums, 2, MPI_UINT64_T, MPI_SUM, state->comm));
+  numbering->graph->checksum = (Fingerprint){numbering->sums[0], numbering->sums[1]};
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SearchStateToGraph(SearchState *state, GlobalIndex first, Graph **graph) {
+  Numbering numbering = {.state = state, .count = state->visited.count};
+
+  PetscFunctionBeginUser;
+  FrontierFree(&state->frontier);
+  PagesFree(&state->visited.slots);
+  PetscCall(
+      GraphCreate(state->comm, first, numbering.count, state->edges, state->step_bytes, graph));
+  numbering.graph = *graph;
+  PetscCall(FillGraph(&numbering));
+  PagesFree(&numbering.position);
+  PetscFunctionReturn(0);
+}
