@@ -121,10 +121,31 @@ static PetscErrorCode CheckLibraryValue(MPI_Comm comm, const Setting *setting) {
   PetscFunctionReturn(0);
 }
 
+/* PETSc would find fault with -log_view log.txt only when the run is over. */
+static PetscErrorCode CheckViewer(MPI_Comm comm, const Setting *setting) {
+  static const char *const viewers[] = {
+      "-log_view",    "-eps_view*",   "-ksp_view",          "-mat_view",
+      "-eps_monitor", "-ksp_monitor", "*_converged_reason", NULL};
+  char type[SETTING_NAME_SIZE];
+  PetscErrorCode (*create)(PetscViewer) = NULL;
+  PetscFunctionBeginUser;
+  (void)snprintf(type, sizeof type, "%.*s", (int)strcspn(setting->value, ":"), setting->value);
+  if (!type[0] || !Matches(setting->name, viewers)) PetscFunctionReturn(0);
+  PetscCall(PetscViewerInitializePackage());
+  PetscCall(PetscFunctionListFind(PetscViewerList, type, &create));
+  PetscCheck(create, comm, PETSC_ERR_USER_INPUT,
+             "%s %s%s names no PETSc viewer. Write it alone, or with a file as in %s :FILE.",
+             setting->name, setting->value, setting->place, setting->name);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
   PetscFunctionBeginUser;
-  for (int i = 0; i < settings->count; i++)
-    if (!OptionFind(settings->list[i].name)) PetscCall(CheckLibraryValue(comm, &settings->list[i]));
+  for (int i = 0; i < settings->count; i++) {
+    if (OptionFind(settings->list[i].name)) continue;
+    PetscCall(CheckLibraryValue(comm, &settings->list[i]));
+    PetscCall(CheckViewer(comm, &settings->list[i]));
+  }
   PetscCall(CheckWithSolvers(comm, settings));
   for (int i = 0; i < settings->count; i++) PetscCall(CheckName(comm, &settings->list[i]));
   PetscCheck(!settings->stray.code, comm, settings->stray.code, "%s", settings->stray.message);
