@@ -1,0 +1,53 @@
+/* Fails in the way that its first argument names, for tests/cli/failure.bats. Ranks that do not
+ * fail wait in a collective, as they would in a real run. */
+#include "phason/failure.h"
+
+#include <slepcsys.h>
+#include <string.h>
+
+static PetscErrorCode ReturnCodeWithoutRaising(void) { return PETSC_ERR_FILE_WRITE; }
+
+static PetscErrorCode RaiseOnOddOrEven(int rank, PetscErrorCode code) {
+  MPI_Comm half;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_split(PETSC_COMM_WORLD, rank % 2, rank, &half));
+  PetscCheck(rank % 2, half, code, "It broke.");
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Raise(const char *how, int rank, int size, PetscErrorCode code) {
+  const int last = rank == size - 1;
+  char *huge = NULL;
+  PetscFunctionBeginUser;
+  if (!strcmp(how, "staggered")) PetscCall(PetscSleep(0.3 * (size - 1 - rank)));
+  PetscCheck(strcmp(how, "together") != 0, PETSC_COMM_WORLD, code, "It\nbroke.\n");
+  PetscCheck(strcmp(how, "each") && strcmp(how, "staggered"), PETSC_COMM_SELF, code, "It broke.");
+  PetscCheck(strcmp(how, "last") || !last, PETSC_COMM_SELF, code, "It broke.");
+  PetscCheck(strcmp(how, "mistaken") || !last, PETSC_COMM_WORLD, code, "It broke.");
+  PetscCheck(strcmp(how, "mixed") != 0, last ? PETSC_COMM_SELF : PETSC_COMM_WORLD, code,
+             "It broke.");
+  if (!strcmp(how, "group")) PetscCall(RaiseOnOddOrEven(rank, code));
+  if (!strcmp(how, "unraised") && last) PetscCall(ReturnCodeWithoutRaising());
+  if (!strcmp(how, "memory") && last) PetscCall(PetscMalloc1((size_t)1e18, &huge));
+  if (!strcmp(how, "regrow")) PetscCall(PetscRealloc((size_t)1e18, &huge));
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Run(const char *how) {
+  int rank, size;
+  PetscBool bad_input;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-bad_input", &bad_input));
+  PetscCall(Raise(how, rank, size, bad_input ? PETSC_ERR_USER_INPUT : PETSC_ERR_LIB));
+  PetscFunctionReturn(0);
+}
+
+int main(int argc, char **argv) {
+  if (argc < 2 || SlepcInitialize(&argc, &argv, NULL, NULL) || FailureInstall()) return 3;
+  const PetscErrorCode code = Run(argv[1]);
+  puts("returned");
+  return FailureFinalize(code);
+}
