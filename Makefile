@@ -2,68 +2,71 @@
 
 VERSION := 0.1.0
 BUILD ?= build
+PREFIX ?= /usr/local
+DISTDIR ?= .
 CFLAGS ?= -O3 -g
+JOBS ?= $(shell env -u OMP_NUM_THREADS nproc | awk '{ print ($$1 < 8 ? $$1 : 8) }')
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.SECONDARY:
 .SUFFIXES:
+MAKEFLAGS += --no-print-directory
+.PHONY: all run test benchmark lint setup install uninstall dist clean FORCE
 
-include $(BUILD)/libraries.mk
+# These goals must work before the libraries are there. Those that build do the set-up first, and
+# then call make again.
+BARE_GOALS := run test benchmark lint setup uninstall dist clean
+ifneq ($(filter-out $(BARE_GOALS),$(or $(MAKECMDGOALS),all)),)
+include scripts/compile.mk scripts/lint.mk
+endif
+# Several goals at once would otherwise build into the same folder from two makes.
+ifneq ($(filter $(BARE_GOALS),$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
 
-PROGRAM := $(BUILD)/phason
-LIBRARY := $(BUILD)/libphason.a
-SUPPORT := $(BUILD)/libsupport.a
-LIBRARY_SOURCES := $(filter-out src/cli/main.c,$(sort $(shell find src -name '*.c')))
-SUPPORT_SOURCES := $(wildcard tests/support/*.c)
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+setup = $(if $(filter 0,$(SETUP)),:,scripts/setup.sh $(1))
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Itests -I$(BUILD)/include $(LIBRARY_CFLAGS) $(CPPFLAGS)
-CODE_FLAGS := $(CFLAGS) $(if $(filter 1,$(SANITIZE)),$(SANITIZERS))
-COMPILE := $(MPICC) $(SOURCE_FLAGS) $(WARNINGS) $(if $(filter 1,$(WERROR)),-Werror) $(CODE_FLAGS)
-LINK = $(MPICC) $(CODE_FLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^) $(LIBRARY_LIBS) $(LDLIBS) -lm
+run:
+	@$(call setup,build run)
+	@$(MAKE) $(PARALLEL) all
+	@PHASON='$(BUILD)/phason' jobs/table.sh
 
-.PHONY: all clean FORCE
-all: $(PROGRAM)
+test:
+	@$(call setup,build run test)
+	@$(MAKE) $(PARALLEL) all test-programs
+	@BUILD='$(BUILD)' $(if $(filter 1,$(SANITIZE)),PHASON_SANITIZED=1) tests/run.sh $(TESTS)
 
-$(BUILD)/libraries.mk: FORCE
-	@mkdir -p $(@D)
-	@echo 'MPICC := mpicc' >$@.new
-	@echo "LIBRARY_CFLAGS := $$(pkg-config --cflags slepc64 hdf5-openmpi jansson | sed 's/-I/-isystem /g')" >>$@.new
-	@echo "LIBRARY_LIBS := $$(pkg-config --libs slepc64 hdf5-openmpi jansson)" >>$@.new
-	@cmp -s $@.new $@ || mv $@.new $@
+benchmark:
+	@$(call setup,build run test)
+	@$(MAKE) $(PARALLEL) all benchmark-programs
+	@BUILD='$(BUILD)' benchmarks/run.sh
 
-$(BUILD)/flags: FORCE
-	@echo '$(COMPILE) $(LIBRARY_LIBS)' | cmp -s - $@ || echo '$(COMPILE) $(LIBRARY_LIBS)' >$@
+lint:
+	@$(call setup,build test lint)
+	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-files
 
-$(BUILD)/include/phason_version.h:
-	@mkdir -p $(@D)
-	@printf '#define PHASON_VERSION "%s"\n#define PHASON_COMMIT "%s"\n' $(VERSION) "$$(git rev-parse --short=12 HEAD)" >$@
+setup:
+	@scripts/setup.sh build run test lint
 
-$(BUILD)/obj/%.o: %.c $(BUILD)/flags | $(BUILD)/include/phason_version.h
-	@mkdir -p $(@D)
-	$(COMPILE) -MMD -MP -c $< -o $@
+ROOT = $(DESTDIR)$(PREFIX)
+install: all
+	install -d '$(ROOT)/bin' '$(ROOT)/share/phason' '$(ROOT)/share/doc/phason'
+	install -m 755 $(PROGRAM) '$(ROOT)/bin/phason'
+	cp -R config jobs '$(ROOT)/share/phason'
+	cp -R $(wildcard README.md) docs '$(ROOT)/share/doc/phason'
+	chmod -R a+rX '$(ROOT)/share/phason' '$(ROOT)/share/doc/phason'
 
-$(LIBRARY): $(call objects,$(LIBRARY_SOURCES))
-$(SUPPORT): $(call objects,$(SUPPORT_SOURCES))
-$(LIBRARY) $(SUPPORT):
-	@rm -f $@
-	$(AR) qcs $@ $^
+uninstall:
+	rm -rf '$(ROOT)/bin/phason' '$(ROOT)/share/phason' '$(ROOT)/share/doc/phason'
 
-$(PROGRAM): $(call objects,src/cli/main.c) $(LIBRARY)
-	$(LINK)
-
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(SUPPORT) $(LIBRARY)
-	@mkdir -p $(@D)
-	$(LINK) -lcmocka
-
-$(BUILD)/benchmarks/%: $(BUILD)/obj/benchmarks/%.o $(SUPPORT) $(LIBRARY)
-	@mkdir -p $(@D)
-	$(LINK) -lcmocka
+DIST_FILES = Makefile $(wildcard *.md *.cff LICENSE* .ci .clang-* .gitignore benchmarks) \
+             config docs include jobs scripts src tests
+dist:
+	@mkdir -p $(BUILD)/dist '$(DISTDIR)'
+	@scripts/commit.sh >$(BUILD)/dist/.commit
+	tar -czf '$(DISTDIR)/phason-$(VERSION).tar.gz' --sort=name --owner=0 --group=0 --numeric-owner \
+	  --transform='s,^,phason-$(VERSION)/,S' $(DIST_FILES) -C $(BUILD)/dist .commit
 
 clean:
 	rm -rf $(BUILD)
-
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

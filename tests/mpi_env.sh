@@ -9,3 +9,7 @@ export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_m
 export OMPI_MCA_odls_base_sigkill_timeout=0
 export OMPI_MCA_ess_singleton_isolated=1
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+
+# For a build with SANITIZE=1. A finding must not look like one of phason's own exit statuses.
+export ASAN_OPTIONS=${ASAN_OPTIONS:-exitcode=99:allocator_may_return_null=1}
+export UBSAN_OPTIONS=${UBSAN_OPTIONS:-exitcode=99:print_stacktrace=1}

@@ -2,7 +2,8 @@
 # Shared by the bats tests, which begin with `load helpers`.
 
 PHASON_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
-PHASON=${PHASON:-$PHASON_ROOT/build/phason}
+BUILD=${BUILD:-$PHASON_ROOT/build}
+PHASON=${PHASON:-$BUILD/phason}
 # shellcheck source=tests/mpi_env.sh
 source "$PHASON_ROOT/tests/mpi_env.sh"
 

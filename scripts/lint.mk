@@ -1,0 +1,23 @@
+# The linters. clang-tidy is slow, so a stamp spares each file that has passed and not changed.
+
+HEADERS := $(shell find $(wildcard include src tests benchmarks) -name '*.h')
+SCRIPTS := $(wildcard .ci/run) $(shell find $(wildcard scripts jobs tests benchmarks) \
+             -name '*.sh' -o -name '*.bash' -o -name '*.bats' -o -name '*.sbatch' -o -name '*.slurm')
+TIDY_STAMPS := $(SOURCES:%.c=$(BUILD)/lint/%.tidy)
+
+.PHONY: lint-files lint-format lint-shell lint-tidy
+lint-files: lint-format lint-shell lint-tidy
+lint-tidy: $(TIDY_STAMPS)
+
+lint-format:
+	$(call say,clang-format) clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+
+lint-shell:
+	$(call say,shellcheck) shellcheck --external-sources $(SCRIPTS)
+
+$(TIDY_STAMPS): $(BUILD)/lint/%.tidy: %.c .clang-tidy $(BUILD)/libraries.mk | $(VERSION_HEADER)
+	$(call say,clang-tidy $<) clang-tidy --quiet $< -- $(SOURCE_FLAGS) -fno-caret-diagnostics
+	@$(MPI_COMPILER) $(SOURCE_FLAGS) -MM -MP -MT $@ -MF $@.d $<
+	@touch $@
+
+-include $(wildcard $(TIDY_STAMPS:=.d))
