@@ -3,6 +3,7 @@
 #define PHASON_SETBACK_H
 
 #include <petscsys.h>
+#include <stdbool.h>
 
 enum { SETBACK_MESSAGE_SIZE = 2048 };
 
@@ -15,6 +16,9 @@ typedef struct {
 /* Does nothing if a failure is noted already. Not collective. */
 void SetbackNote(Setback *setback, PetscErrorCode code, const char *format, ...)
     PETSC_ATTRIBUTE_FORMAT(3, 4);
+
+/* Notes a failure and is false, for a function that returns whether it succeeded. */
+#define SETBACK_FAIL(...) (SetbackNote(__VA_ARGS__), false)
 
 /* Collective. Gives every rank the failure of the lowest rank that has one, and raises nothing. */
 PetscErrorCode SetbackShare(MPI_Comm comm, Setback *setback);

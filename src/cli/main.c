@@ -46,13 +46,13 @@ static PetscErrorCode Help(MPI_Comm comm, int rank, const char *name, const Sett
 }
 
 static PetscErrorCode CheckOutput(MPI_Comm comm) {
-  Outcome outcome = {0};
+  Setback setback = {0};
   PetscFunctionBeginUser;
   if (fflush(stdout) || ferror(stdout))
-    (void)OutcomeFail(&outcome, PETSC_ERR_FILE_WRITE,
-                      "Cannot write to standard output: it is closed, or its disk is full. The "
-                      "files in a run's folder are not affected.");
-  PetscCall(OutcomeShare(comm, &outcome));
+    SetbackNote(&setback, PETSC_ERR_FILE_WRITE,
+                "Cannot write to standard output: it is closed, or its disk is full. The "
+                "files in a run's folder are not affected.");
+  PetscCall(SetbackRaise(comm, &setback));
   PetscFunctionReturn(0);
 }
 

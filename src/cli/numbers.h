@@ -2,11 +2,11 @@
 #ifndef PHASON_NUMBERS_H
 #define PHASON_NUMBERS_H
 
-#include "phason/outcome.h"
+#include "phason/setback.h"
 
 /* Reads exactly `count` finite decimal numbers with commas between, and gives no negative zero.
  * `option` and `each` go into the message. */
 bool NumbersRead(const char *option, const char *text, int count, const char *each, double *numbers,
-                 Outcome *outcome);
+                 Setback *setback);
 
 #endif

@@ -51,14 +51,14 @@ PetscErrorCode OptionsRecordError(MPI_Comm comm, int line, const char *function,
   if (!message) message = "";
   size_t length = strcspn(message, "\n");
   while (length > 0 && strchr(". ", message[length - 1])) length--;
-  (void)OutcomeFail(context, code, "%.*s", (int)length, message);
+  SetbackNote(context, code, "%.*s", (int)length, message);
   return code;
 }
 
-static PetscErrorCode TryQuietly(MPI_Comm comm, Outcome *outcome) {
+static PetscErrorCode TryQuietly(MPI_Comm comm, Setback *setback) {
   PetscFunctionBeginUser;
-  *outcome = (Outcome){0};
-  PetscCall(PetscPushErrorHandler(OptionsRecordError, outcome));
+  *setback = (Setback){0};
+  PetscCall(PetscPushErrorHandler(OptionsRecordError, setback));
   (void)OptionsTryOnSolvers(comm);
   PetscCall(PetscPopErrorHandler());
   PetscFunctionReturn(0);
@@ -66,7 +66,7 @@ static PetscErrorCode TryQuietly(MPI_Comm comm, Outcome *outcome) {
 
 /* PETSc's messages seldom name the option, so options are taken away until the solvers agree. */
 static PetscErrorCode CheckWithSolvers(MPI_Comm comm, const Settings *settings) {
-  Outcome with, without;
+  Setback with, without;
   PetscFunctionBeginUser;
   PetscCall(TryQuietly(comm, &with));
   for (int i = settings->count - 1; with.code && i >= 0; i--) {

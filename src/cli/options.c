@@ -59,10 +59,10 @@ PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag) {
 PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const char *each,
                              double *numbers) {
   const char *text = NULL;
-  Outcome outcome = {0};
+  Setback setback = {0};
   PetscFunctionBeginUser;
   PetscCall(OptionGetText(comm, name, &text));
-  if (text) (void)NumbersRead(name, text, count, each, numbers, &outcome);
-  PetscCall(OutcomeShare(comm, &outcome));
+  if (text) (void)NumbersRead(name, text, count, each, numbers, &setback);
+  PetscCall(SetbackRaise(comm, &setback));
   PetscFunctionReturn(0);
 }

@@ -80,9 +80,9 @@ static int ReadSetting(int count, char *const *words, Setting *setting) {
 static bool Store(Settings *settings, const Setting *setting) {
   const Setting *earlier = SettingsFind(settings, setting->name);
   if (!earlier && settings->count == SETTINGS_MAX_COUNT)
-    return OutcomeFail(&settings->failure, PETSC_ERR_USER_INPUT,
-                       "There are more than %d different options. Remove some.",
-                       SETTINGS_MAX_COUNT);
+    return SETBACK_FAIL(&settings->failure, PETSC_ERR_USER_INPUT,
+                        "There are more than %d different options. Remove some.",
+                        SETTINGS_MAX_COUNT);
   settings->list[earlier ? earlier - settings->list : settings->count++] = *setting;
   return true;
 }
@@ -92,8 +92,8 @@ static bool Keep(Source *source, Setting *setting) {
   char *last = strrchr(source->prefix, ' '), name[SETTING_NAME_SIZE] = "-";
   if (strcasecmp(setting->name, "-prefix_pop") == 0) {
     if (last) *last = '\0';
-    return last || OutcomeFail(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                               "-prefix_pop%s has no -prefix_push before it.", source->place);
+    return last || SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                                "-prefix_pop%s has no -prefix_push before it.", source->place);
   }
   const bool push = strcasecmp(setting->name, "-prefix_push") == 0;
   bool fits = !push || (Append(source->prefix, sizeof source->prefix, " ", 1) &&
@@ -102,8 +102,8 @@ static bool Keep(Source *source, Setting *setting) {
   for (const char *at = source->prefix; *at; at++)
     fits &= Append(name, sizeof name, at, *at != ' ');
   if (!fits || !Append(name, sizeof name, setting->name + 1, strlen(setting->name + 1)))
-    return OutcomeFail(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                       "The prefix of %s%s is too long.", setting->name, source->place);
+    return SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                        "The prefix of %s%s is too long.", setting->name, source->place);
   memcpy(setting->name, name, sizeof name);
   return push || Store(source->settings, setting);
 }
@@ -114,9 +114,9 @@ static void NoteStray(const Source *source, const char *word, const char *before
   if (before[0])
     advice = "An option starts with a plain dash and has one value: quote one with blanks.";
   if (option && option->kind == OPTION_LIST) advice = "Put commas between the numbers of a list.";
-  (void)OutcomeFail(&source->settings->stray, PETSC_ERR_USER_INPUT,
-                    "\"%s\"%s%s%s belongs to no option. %s", word, before[0] ? " after " : "",
-                    before, source->place, advice);
+  SetbackNote(&source->settings->stray, PETSC_ERR_USER_INPUT,
+              "\"%s\"%s%s%s belongs to no option. %s", word, before[0] ? " after " : "", before,
+              source->place, advice);
 }
 
 // NOLINTBEGIN(misc-no-recursion): files name files, down to MAX_FILE_DEPTH
@@ -134,8 +134,9 @@ static bool ReadWords(Source *source, int count, char *const *words, Take take) 
     memcpy(setting.place, source->place, sizeof setting.place);
     taken = ReadSetting(count - i, words + i, &setting);
     if (!taken)
-      return OutcomeFail(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                         "The option %.40s%s, or its value, is too long.", words[i], source->place);
+      return SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                          "The option %.40s%s, or its value, is too long.", words[i],
+                          source->place);
     const bool file = strcasecmp(setting.name, "-options_file") == 0 ||
                       strcasecmp(setting.name, "-options_file_yaml") == 0;
     if (file && (take & TAKE_FILES) && !ReadFile(source, &setting)) return false;
@@ -152,13 +153,13 @@ static bool ReadInOrder(Source *source, int count, char *const *words) {
 }
 
 static bool ReadLine(Source *source, const char *text, size_t length) {
-  Outcome *failure = &source->settings->failure;
+  Setback *failure = &source->settings->failure;
   char *line = strndup(text, length), **words = calloc(length / 2 + 1, sizeof *words);
   bool ok = line && words;
   const int count = ok ? TextSplitWords(line, words) : 0;
-  if (!ok) (void)OutcomeFail(failure, PETSC_ERR_MEM, "There is no memory left for the options.");
+  if (!ok) SetbackNote(failure, PETSC_ERR_MEM, "There is no memory left for the options.");
   if (count < 0)
-    ok = OutcomeFail(failure, PETSC_ERR_USER_INPUT, "A quote%s is never closed.", source->place);
+    ok = SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "A quote%s is never closed.", source->place);
   ok = ok && ReadInOrder(source, count, words);
   free((void *)words);
   free(line);
@@ -189,12 +190,12 @@ static void Locate(const Source *parent, char path[PATH_MAX]) {
 static bool ReadFile(const Source *parent, Setting *setting) {
   Source source = {
       .settings = parent->settings, .file = setting->value, .depth = parent->depth + 1};
-  Outcome *failure = &source.settings->failure;
+  Setback *failure = &source.settings->failure;
   if (!setting->value[0])
-    return OutcomeFail(failure, PETSC_ERR_USER_INPUT, "%s%s needs a value. Write %s FILE.",
-                       setting->name, parent->place, setting->name);
+    return SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "%s%s needs a value. Write %s FILE.",
+                        setting->name, parent->place, setting->name);
   if (source.depth > MAX_FILE_DEPTH)
-    return OutcomeFail(
+    return SETBACK_FAIL(
         failure, PETSC_ERR_USER_INPUT,
         "Options files are nested more than %d deep%s. Check whether one names itself.",
         MAX_FILE_DEPTH, parent->place);
@@ -202,8 +203,8 @@ static bool ReadFile(const Source *parent, Setting *setting) {
   const char *reason = NULL;
   char *text = TextFileRead(source.file, &reason);
   if (!text)
-    return OutcomeFail(failure, PETSC_ERR_USER_INPUT, "Cannot read the options file %s%s: %s.",
-                       source.file, parent->place, reason);
+    return SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "Cannot read the options file %s%s: %s.",
+                        source.file, parent->place, reason);
   /* YAML is left to PETSc, which knows it by the same endings. */
   if (EndsWith(source.file, ".yaml") || EndsWith(source.file, ".yml"))
     (void)snprintf(setting->name, sizeof setting->name, "-options_file_yaml");

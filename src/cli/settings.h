@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-#include "phason/outcome.h"
+#include "phason/setback.h"
 
 enum { SETTINGS_MAX_COUNT = 256, SETTING_NAME_SIZE = 128, SETTING_PLACE_SIZE = 256 };
 
@@ -16,10 +16,10 @@ typedef struct {
 } Setting;
 
 typedef struct {
-  Outcome failure;
+  Setback failure;
   /* A word that belongs to no option. It waits for the check of the names, since a misspelt -base
    * leaves its x behind. */
-  Outcome stray;
+  Setback stray;
   int count;
   Setting list[SETTINGS_MAX_COUNT]; /* each name once, with the value that won */
 } Settings;

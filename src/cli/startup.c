@@ -13,7 +13,7 @@
 /* PETSc keeps pointers to its arguments and to its error handler's context until it ends. */
 static Settings gathered;
 static char *petsc_words[2 * SETTINGS_MAX_COUNT + 2];
-static Outcome petsc_failure;
+static Setback petsc_failure;
 
 /* A closed standard stream would become the next file opened, which would then get the table.
  * Opened for reading, it makes writes fail as they should. */

@@ -9,67 +9,67 @@
 #define PROBLEM_FORMAT "phason-problem"
 enum { PROBLEM_FORMAT_VERSION = 1 };
 
-bool ProblemFileWrite(const char *folder, const Problem *problem, Outcome *outcome) {
+bool ProblemFileWrite(const char *folder, const Problem *problem, Setback *setback) {
   json_t *record = json_pack("{ss si so}", "format", PROBLEM_FORMAT, "format_version",
                              PROBLEM_FORMAT_VERSION, "problem", ProblemIdentity(problem));
   size_t size = 0;
   char *text = ValueDump(record, &size);
   const bool ok =
-      text ? WholeFilesWrite(folder, &(WholeFile){RUN_PROBLEM_FILE, text, size}, 1, outcome)
-           : OutcomeFail(outcome, PETSC_ERR_MEM, "There is no memory left to record the problem.");
+      text ? WholeFilesWrite(folder, &(WholeFile){RUN_PROBLEM_FILE, text, size}, 1, setback)
+           : SETBACK_FAIL(setback, PETSC_ERR_MEM, "There is no memory left to record the problem.");
   free(text);
   json_decref(record);
   return ok;
 }
 
 static bool MatchIdentity(const char *folder, const json_t *held, json_t *wanted,
-                          Outcome *outcome) {
+                          Setback *setback) {
   const char *key = NULL;
   json_t *value = NULL;
-  if (!wanted) return OutcomeFail(outcome, PETSC_ERR_MEM, "There is no memory left.");
+  if (!wanted) return SETBACK_FAIL(setback, PETSC_ERR_MEM, "There is no memory left.");
   json_object_foreach(wanted, key, value) {
     if (json_equal(json_object_get(held, key), value)) continue;
     char held_text[VALUE_TEXT_SIZE], wanted_text[VALUE_TEXT_SIZE];
     ValueSpell(json_object_get(held, key), held_text);
     ValueSpell(value, wanted_text);
-    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                       "%s holds another problem, with %s %s and not %s. Choose another -out.",
-                       folder, key, held_text, wanted_text);
+    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                        "%s holds another problem, with %s %s and not %s. Choose another -out.",
+                        folder, key, held_text, wanted_text);
   }
   return true;
 }
 
 static bool MatchRecord(const char *folder, json_t *record, const Problem *problem,
-                        Outcome *outcome) {
+                        Setback *setback) {
   const char *format = "";
   int version = 0;
   if (json_unpack(record, "{ss si}", "format", &format, "format_version", &version) ||
       strcmp(format, PROBLEM_FORMAT) != 0)
-    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                       "%s/" RUN_PROBLEM_FILE " was not written by phason. Choose another -out.",
-                       folder);
+    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                        "%s/" RUN_PROBLEM_FILE " was not written by phason. Choose another -out.",
+                        folder);
   if (version > PROBLEM_FORMAT_VERSION)
-    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                       "%s was made by a newer phason, in format version %d where this one reads "
-                       "up to %d. Use that phason, or choose another -out.",
-                       folder, version, PROBLEM_FORMAT_VERSION);
+    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                        "%s was made by a newer phason, in format version %d where this one reads "
+                        "up to %d. Use that phason, or choose another -out.",
+                        folder, version, PROBLEM_FORMAT_VERSION);
   json_t *wanted = ProblemIdentity(problem);
-  const bool ok = MatchIdentity(folder, json_object_get(record, "problem"), wanted, outcome);
+  const bool ok = MatchIdentity(folder, json_object_get(record, "problem"), wanted, setback);
   json_decref(wanted);
   return ok;
 }
 
-bool ProblemFileMatch(const char *folder, const Problem *problem, Outcome *outcome) {
+bool ProblemFileMatch(const char *folder, const Problem *problem, Setback *setback) {
   char path[PATH_MAX];
   json_error_t error;
   (void)snprintf(path, sizeof path, "%s/" RUN_PROBLEM_FILE, folder);
   json_t *record = json_load_file(path, 0, &error);
   if (!record)
-    return OutcomeFail(outcome, PETSC_ERR_FILE_READ,
-                       "%s is damaged or unreadable (%s). Choose another -out, and add -graph %s "
-                       "to reuse a graph that is there.",
-                       path, error.text, folder);
-  const bool ok = MatchRecord(folder, record, problem, outcome);
+    return SETBACK_FAIL(setback, PETSC_ERR_FILE_READ,
+                        "%s is damaged or unreadable (%s). Choose another -out, and add -graph %s "
+                        "to reuse a graph that is there.",
+                        path, error.text, folder);
+  const bool ok = MatchRecord(folder, record, problem, setback);
   json_decref(record);
   return ok;
 }

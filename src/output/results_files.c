@@ -69,7 +69,7 @@ static PetscErrorCode AddProvenance(MPI_Comm comm, json_t *tree) {
   PetscFunctionReturn(0);
 }
 
-static void WriteBoth(const char *folder, json_t *tree, Outcome *outcome) {
+static void WriteBoth(const char *folder, json_t *tree, Setback *setback) {
   size_t image_size = 0, text_size = 0;
   void *image = Hdf5Image(tree, &image_size);
   char *text = ValueDump(tree, &text_size);
@@ -77,21 +77,21 @@ static void WriteBoth(const char *folder, json_t *tree, Outcome *outcome) {
   const WholeFile files[] = {{RUN_RESULTS_HDF5_FILE, image, image_size},
                              {RUN_RESULTS_JSON_FILE, text, text_size}};
   if (image && text)
-    (void)WholeFilesWrite(folder, files, 2, outcome);
+    (void)WholeFilesWrite(folder, files, 2, setback);
   else
-    (void)OutcomeFail(outcome, PETSC_ERR_LIB, "The results could not be laid out in memory as %s.",
-                      image ? "JSON" : "HDF5");
+    SetbackNote(setback, PETSC_ERR_LIB, "The results could not be laid out in memory as %s.",
+                image ? "JSON" : "HDF5");
   free(image);
   free(text);
 }
 
 PetscErrorCode ResultsWrite(const RunFolder *folder, json_t *tree) {
-  Outcome outcome = {0};
+  Setback setback = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
   PetscCall(AddProvenance(folder->comm, tree));
-  if (rank == 0) WriteBoth(folder->path, tree, &outcome);
-  PetscCall(OutcomeShare(folder->comm, &outcome));
+  if (rank == 0) WriteBoth(folder->path, tree, &setback);
+  PetscCall(SetbackRaise(folder->comm, &setback));
   PetscFunctionReturn(0);
 }

@@ -19,16 +19,16 @@ static bool Holds(const char *folder, const char *name) {
 }
 
 /* A run may share its folder with the user's files, but not with ones that it would replace. */
-static bool CheckContents(const RunFolder *folder, Outcome *outcome) {
+static bool CheckContents(const RunFolder *folder, Setback *setback) {
   static const char *const ours[] = {RUN_RESULTS_JSON_FILE, RUN_RESULTS_HDF5_FILE, RUN_GRAPH_FILE};
   if (Holds(folder->path, RUN_PROBLEM_FILE))
-    return ProblemFileMatch(folder->path, folder->problem, outcome);
+    return ProblemFileMatch(folder->path, folder->problem, setback);
   for (size_t i = 0; i < sizeof ours / sizeof *ours; i++)
     if (Holds(folder->path, ours[i]))
-      return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                         "%s is not a run's folder, as it has no " RUN_PROBLEM_FILE
-                         ", and its %s would be overwritten. Choose another -out.",
-                         folder->path, ours[i]);
+      return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                          "%s is not a run's folder, as it has no " RUN_PROBLEM_FILE
+                          ", and its %s would be overwritten. Choose another -out.",
+                          folder->path, ours[i]);
   return true;
 }
 
@@ -76,25 +76,25 @@ static int FindAncestor(const char *path, char ancestor[RUN_FOLDER_SIZE], int *m
   return 0;
 }
 
-static bool CheckWritable(const char *path, Outcome *outcome) {
+static bool CheckWritable(const char *path, Setback *setback) {
   char ancestor[RUN_FOLDER_SIZE];
   struct stat status;
   int missing = 0;
   if (stat(path, &status) == 0 && !S_ISDIR(status.st_mode))
-    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                       "-out %s is a file, not a folder. Choose another -out.", path);
+    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                        "-out %s is a file, not a folder. Choose another -out.", path);
   int error = FindAncestor(path, ancestor, &missing);
   if (!error) error = WholeFileProbe(ancestor);
   if (!error) return true;
   const bool disk_fault = error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO;
-  return OutcomeFail(outcome, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
-                     "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
+  return SETBACK_FAIL(setback, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
+                      "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
 }
 
 PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char *path,
                                RunFolder *folder) {
   char name[NAME_MAX + 1];
-  Outcome outcome = {0};
+  Setback setback = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
@@ -105,13 +105,13 @@ PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char
   (void)snprintf(folder->path, sizeof folder->path, path ? "%s" : "runs/%s", path ? path : name);
   for (size_t end = strlen(folder->path); end > 1 && folder->path[end - 1] == '/'; end--)
     folder->path[end - 1] = '\0';
-  if (rank == 0 && CheckContents(folder, &outcome) && CheckWritable(folder->path, &outcome))
+  if (rank == 0 && CheckContents(folder, &setback) && CheckWritable(folder->path, &setback))
     PetscCall(MentionOtherFiles(folder));
-  PetscCall(OutcomeShare(comm, &outcome));
+  PetscCall(SetbackRaise(comm, &setback));
   PetscFunctionReturn(0);
 }
 
-static bool MakeLevels(RunFolder *folder, Outcome *outcome) {
+static bool MakeLevels(RunFolder *folder, Setback *setback) {
   char level[RUN_FOLDER_SIZE];
   (void)FindAncestor(folder->path, level, &folder->made_levels);
   const size_t length = strlen(folder->path);
@@ -119,23 +119,23 @@ static bool MakeLevels(RunFolder *folder, Outcome *outcome) {
     if (end < length && folder->path[end] != '/') continue;
     (void)snprintf(level, end + 1, "%s", folder->path);
     if (access(level, F_OK) && mkdir(level, 0777) && errno != EEXIST)
-      return OutcomeFail(outcome, PETSC_ERR_FILE_WRITE,
-                         "Cannot make the folder %s: %s. Choose another -out.", level,
-                         strerror(errno));
+      return SETBACK_FAIL(setback, PETSC_ERR_FILE_WRITE,
+                          "Cannot make the folder %s: %s. Choose another -out.", level,
+                          strerror(errno));
   }
   return true;
 }
 
 PetscErrorCode RunFolderClaim(RunFolder *folder) {
-  Outcome outcome = {0};
+  Setback setback = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
   /* Another job may have taken the folder since it was chosen. */
-  if (rank == 0 && CheckContents(folder, &outcome) && !Holds(folder->path, RUN_PROBLEM_FILE))
+  if (rank == 0 && CheckContents(folder, &setback) && !Holds(folder->path, RUN_PROBLEM_FILE))
     folder->made_record =
-        MakeLevels(folder, &outcome) && ProblemFileWrite(folder->path, folder->problem, &outcome);
-  PetscCall(OutcomeShare(folder->comm, &outcome));
+        MakeLevels(folder, &setback) && ProblemFileWrite(folder->path, folder->problem, &setback);
+  PetscCall(SetbackRaise(folder->comm, &setback));
   PetscFunctionReturn(0);
 }
 
@@ -166,27 +166,28 @@ PetscErrorCode RunFolderFile(const RunFolder *folder, const char *name, char pat
   PetscFunctionReturn(0);
 }
 
-static bool FindGraph(const char *place, char path[PATH_MAX], Outcome *outcome) {
+static bool FindGraph(const char *place, char path[PATH_MAX], Setback *setback) {
   struct stat status;
   if (stat(place, &status))
-    return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                       "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.",
-                       place, strerror(errno));
+    return SETBACK_FAIL(
+        setback, PETSC_ERR_USER_INPUT,
+        "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.", place,
+        strerror(errno));
   (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);
   if (access(path, R_OK) == 0) return true;
-  return OutcomeFail(outcome, PETSC_ERR_USER_INPUT,
-                     "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
-                     "made the search.",
-                     place, path, strerror(errno));
+  return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
+                      "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
+                      "made the search.",
+                      place, path, strerror(errno));
 }
 
 PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PATH_MAX]) {
-  Outcome outcome = {0};
+  Setback setback = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) (void)FindGraph(place, path, &outcome);
-  PetscCall(OutcomeShare(comm, &outcome));
+  if (rank == 0) (void)FindGraph(place, path, &setback);
+  PetscCall(SetbackRaise(comm, &setback));
   PetscCallMPI(MPI_Bcast(path, PATH_MAX, MPI_CHAR, 0, comm));
   PetscFunctionReturn(0);
 }

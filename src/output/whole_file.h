@@ -2,7 +2,7 @@
 #ifndef PHASON_WHOLE_FILE_H
 #define PHASON_WHOLE_FILE_H
 
-#include "phason/outcome.h"
+#include "phason/setback.h"
 
 typedef struct {
   const char *name;
@@ -13,7 +13,7 @@ typedef struct {
 enum { WHOLE_FILE_MAX_COUNT = 4 };
 
 /* Renames none of the files into place until all are on the disk. */
-bool WholeFilesWrite(const char *folder, const WholeFile *files, int count, Outcome *outcome);
+bool WholeFilesWrite(const char *folder, const WholeFile *files, int count, Setback *setback);
 
 /* Writes a byte in the folder and removes it again. Returns 0 or an errno. */
 int WholeFileProbe(const char *folder);

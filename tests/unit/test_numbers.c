@@ -12,11 +12,11 @@
 
 static void ExpectRefused(const char *text, const char *cause) {
   double numbers[3];
-  Outcome outcome = {0};
-  if (NumbersRead("-mu", text, 3, "one for each axis", numbers, &outcome))
+  Setback setback = {0};
+  if (NumbersRead("-mu", text, 3, "one for each axis", numbers, &setback))
     fail_msg("took %s", text);
-  assert_int_equal(outcome.code, PETSC_ERR_USER_INPUT);
-  assert_non_null(strstr(outcome.message, cause));
+  assert_int_equal(setback.code, PETSC_ERR_USER_INPUT);
+  assert_non_null(strstr(setback.message, cause));
 }
 
 static void ReadsEverySpelling(void **state) {
@@ -25,7 +25,7 @@ static void ReadsEverySpelling(void **state) {
   (void)state;
   for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
     double numbers[3] = {9, 9, 9};
-    assert_true(NumbersRead("-mu", texts[i], 3, "", numbers, &(Outcome){0}));
+    assert_true(NumbersRead("-mu", texts[i], 3, "", numbers, &(Setback){0}));
     assert_memory_equal(numbers, expected, sizeof expected);
   }
 }
@@ -58,7 +58,7 @@ static void SpelledNumbersReadBackExactly(void **state) {
     for (int i = 0; i < 3; i++)
       numbers[i] = ldexp(erand48(seed) - 0.5, (int)(jrand48(seed) % 1000)) / 3;
     ValueSpellNumbers(numbers, 3, text);
-    assert_true(NumbersRead("-mu", text, 3, "", back, &(Outcome){0}));
+    assert_true(NumbersRead("-mu", text, 3, "", back, &(Setback){0}));
     assert_memory_equal(numbers, back, sizeof back);
   }
 }
