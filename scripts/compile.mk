@@ -14,6 +14,7 @@ PROGRAM := $(BUILD)/phason
 LIBRARY := $(BUILD)/libphason.a
 SUPPORT := $(BUILD)/libsupport.a
 VERSION_HEADER := $(BUILD)/include/phason_version.h
+LEAK_FILTER := $(if $(filter 1,$(SANITIZE)),$(call objects,$(filter tests/sanitize/%,$(SOURCES))))
 TEST_PROGRAMS := $(call programs,tests/unit/test_% tests/mpi/test_% tests/programs/%)
 BENCHMARK_PROGRAMS := $(call programs,benchmarks/%)
 
@@ -54,10 +55,10 @@ $(SUPPORT): $(call objects,$(filter tests/support/%,$(SOURCES)))
 $(LIBRARY) $(SUPPORT): $(BUILD)/sources
 	$(call say,AR $@) rm -f $@; $(AR) qcs $@ $(filter %.o,$^)
 
-$(PROGRAM): $(call objects,src/cli/main.c) $(LIBRARY)
+$(PROGRAM): $(call objects,src/cli/main.c) $(LEAK_FILTER) $(LIBRARY)
 	$(call say,LD $@) $(LINK) -o $@ $^ $(LIBS)
 
-$(TEST_PROGRAMS) $(BENCHMARK_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(SUPPORT) $(LIBRARY)
+$(TEST_PROGRAMS) $(BENCHMARK_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(LEAK_FILTER) $(SUPPORT) $(LIBRARY)
 	$(call say,LD $@) $(LINK) -o $@ $^ $(TEST_LIBS) $(LIBS)
 
 -include $(wildcard $(SOURCES:%.c=$(BUILD)/obj/%.d))

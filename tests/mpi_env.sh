@@ -4,11 +4,17 @@
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_MCA_hwloc_base_binding_policy=none
-export OMPI_MCA_orte_execute_quiet=1
-export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
-export OMPI_MCA_odls_base_sigkill_timeout=0
-export OMPI_MCA_ess_singleton_isolated=1
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+
+# No banners from mpirun, so that standard error is the program's own.
+export OMPI_MCA_orte_execute_quiet=1
+
+# A quick start and end: no probing of networks or devices, no daemon for a single process, and no
+# pause between the signals that end a failed job.
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
+export HWLOC_PLUGINS_PATH=/nonexistent HWLOC_COMPONENTS=-x86,-linuxio
+export OMPI_MCA_ess_singleton_isolated=1
+export OMPI_MCA_odls_base_sigkill_timeout=0
 
 # For a build with SANITIZE=1. A finding must not look like one of phason's own exit statuses.
 export ASAN_OPTIONS=${ASAN_OPTIONS:-exitcode=99:allocator_may_return_null=1}

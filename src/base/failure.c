@@ -138,16 +138,27 @@ static PetscErrorCode HandleError(MPI_Comm comm, int line, const char *function,
 }
 
 static PetscErrorCode UserWantsPetscHandler(PetscBool *wanted) {
-  static const char *const options[] = {"-on_error_abort", "-on_error_mpiabort", "-on_error_emacs",
-                                        "-on_error_attach_debugger", "-start_in_debugger"};
+  static const char *const switches[] = {"-on_error_abort", "-on_error_mpiabort"};
+  static const char *const options[] = {"-on_error_attach_debugger", "-on_error_emacs",
+                                        "-start_in_debugger"};
   PetscFunctionBeginUser;
   *wanted = PETSC_FALSE;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(switches) && !*wanted; i++)
+    PetscCall(PetscOptionsGetBool(NULL, NULL, switches[i], wanted, NULL));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(options) && !*wanted; i++)
     PetscCall(PetscOptionsHasName(NULL, NULL, options[i], wanted));
   PetscFunctionReturn(0);
 }
 
+/* MPI calls this as MPI_Finalize begins, which is after the last moment that PETSc can fail. */
+static int FreeCommunicator(MPI_Comm self, int key, void *value, void *context) {
+  (void)self, (void)key, (void)value, (void)context;
+  failure.size = 1;
+  return MPI_Comm_free(&failure.comm);
+}
+
 PetscErrorCode FailureInstall(void) {
+  int key;
   PetscBool debugging;
   PetscFunctionBeginUser;
   PetscCall(UserWantsPetscHandler(&debugging));
@@ -156,6 +167,9 @@ PetscErrorCode FailureInstall(void) {
   PetscCallMPI(MPI_Comm_set_errhandler(failure.comm, MPI_ERRORS_RETURN));
   PetscCallMPI(MPI_Comm_rank(failure.comm, &failure.rank));
   PetscCallMPI(MPI_Comm_size(failure.comm, &failure.size));
+  PetscCallMPI(MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, FreeCommunicator, &key, NULL));
+  PetscCallMPI(MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL));
+  PetscCallMPI(MPI_Comm_free_keyval(&key));
   PetscCall(PetscPushErrorHandler(HandleError, NULL));
   failure.installed = true;
   PetscFunctionReturn(0);
@@ -177,8 +191,7 @@ static int FinalizeAfterError(PetscErrorCode code) {
   return FailureExitStatus(code);
 }
 
-/* The handler stays in place, because -log_view and its like write their files only now. MPI frees
- * the handler's communicator as it ends. */
+/* The handler stays in place, because -log_view and its like write their files only now. */
 int FailureFinalize(PetscErrorCode code) {
   if (!code) code = SlepcFinalize();
   int finalized = 0;

@@ -66,3 +66,9 @@ ends_with() {
     -log_view ":$BATS_TEST_TMPDIR/absent/log"
   [[ $stderr == "phason: "*absent/log* && $stderr != *$'\n'* ]]
 }
+
+@test "the sanitizers report a leak of the program's own" {
+  [[ -n ${PHASON_SANITIZED:-} ]] || skip "needs SANITIZE=1"
+  run -99 launch 2 "$BUILD/tests/programs/fail" leak -malloc_debug 0
+  [[ $output == *LeakSanitizer* ]]
+}

@@ -7,6 +7,16 @@
 
 static PetscErrorCode ReturnCodeWithoutRaising(void) { return PETSC_ERR_FILE_WRITE; }
 
+/* Several blocks, since a stale register may keep the last one within reach. */
+static PetscErrorCode Leak(void) {
+  PetscFunctionBeginUser;
+  for (int i = 0; i < 10; i++) {
+    char *lost;
+    PetscCall(PetscMalloc1(100, &lost));
+  }
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode RaiseOnOddOrEven(int rank, PetscErrorCode code) {
   MPI_Comm half;
   PetscFunctionBeginUser;
@@ -30,6 +40,7 @@ static PetscErrorCode Raise(const char *how, int rank, int size, PetscErrorCode 
   if (!strcmp(how, "unraised") && last) PetscCall(ReturnCodeWithoutRaising());
   if (!strcmp(how, "memory") && last) PetscCall(PetscMalloc1((size_t)1e18, &huge));
   if (!strcmp(how, "regrow")) PetscCall(PetscRealloc((size_t)1e18, &huge));
+  if (!strcmp(how, "leak")) PetscCall(Leak());
   PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
   PetscFunctionReturn(0);
 }
