@@ -117,12 +117,9 @@ static void Report(MPI_Comm comm, PetscErrorCode code, const char *message) {
   char line[MESSAGE_SIZE];
   Describe(code, message, line);
   /* After a crash PETSc aborts the job itself, and MPI may not be fit to use. */
-  if (failure.size == 1 || code == PETSC_ERR_SIG)
-    Print(line);
-  else if (!AllRanksFailed(comm))
-    ReportAndAbort(code, line);
-  else if (failure.rank == 0)
-    Print(line);
+  const bool alone = failure.size == 1 || code == PETSC_ERR_SIG;
+  if (!alone && !AllRanksFailed(comm)) ReportAndAbort(code, line);
+  if (alone || failure.rank == 0) Print(line);
 }
 
 static PetscErrorCode HandleError(MPI_Comm comm, int line, const char *function, const char *file,

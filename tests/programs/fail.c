@@ -5,6 +5,8 @@
 #include <slepcsys.h>
 #include <string.h>
 
+static int Is(const char *how, const char *name) { return strcmp(how, name) == 0; }
+
 static PetscErrorCode ReturnCodeWithoutRaising(void) { return PETSC_ERR_FILE_WRITE; }
 
 /* Several blocks, since a stale register may keep the last one within reach. */
@@ -29,18 +31,17 @@ static PetscErrorCode Raise(const char *how, int rank, int size, PetscErrorCode 
   const int last = rank == size - 1;
   char *huge = NULL;
   PetscFunctionBeginUser;
-  if (!strcmp(how, "staggered")) PetscCall(PetscSleep(0.3 * (size - 1 - rank)));
-  PetscCheck(strcmp(how, "together") != 0, PETSC_COMM_WORLD, code, "It\nbroke.\n");
-  PetscCheck(strcmp(how, "each") && strcmp(how, "staggered"), PETSC_COMM_SELF, code, "It broke.");
-  PetscCheck(strcmp(how, "last") || !last, PETSC_COMM_SELF, code, "It broke.");
-  PetscCheck(strcmp(how, "mistaken") || !last, PETSC_COMM_WORLD, code, "It broke.");
-  PetscCheck(strcmp(how, "mixed") != 0, last ? PETSC_COMM_SELF : PETSC_COMM_WORLD, code,
-             "It broke.");
-  if (!strcmp(how, "group")) PetscCall(RaiseOnOddOrEven(rank, code));
-  if (!strcmp(how, "unraised") && last) PetscCall(ReturnCodeWithoutRaising());
-  if (!strcmp(how, "memory") && last) PetscCall(PetscMalloc1((size_t)1e18, &huge));
-  if (!strcmp(how, "regrow")) PetscCall(PetscRealloc((size_t)1e18, &huge));
-  if (!strcmp(how, "leak")) PetscCall(Leak());
+  if (Is(how, "staggered")) PetscCall(PetscSleep(0.3 * (size - 1 - rank)));
+  PetscCheck(!Is(how, "together"), PETSC_COMM_WORLD, code, "It\nbroke.\n");
+  PetscCheck(!Is(how, "each") && !Is(how, "staggered"), PETSC_COMM_SELF, code, "It broke.");
+  PetscCheck(!Is(how, "last") || !last, PETSC_COMM_SELF, code, "It broke.");
+  PetscCheck(!Is(how, "mistaken") || !last, PETSC_COMM_WORLD, code, "It broke.");
+  PetscCheck(!Is(how, "mixed"), last ? PETSC_COMM_SELF : PETSC_COMM_WORLD, code, "It broke.");
+  if (Is(how, "group")) PetscCall(RaiseOnOddOrEven(rank, code));
+  if (Is(how, "unraised") && last) PetscCall(ReturnCodeWithoutRaising());
+  if (Is(how, "memory") && last) PetscCall(PetscMalloc1((size_t)1e18, &huge));
+  if (Is(how, "regrow")) PetscCall(PetscRealloc((size_t)1e18, &huge));
+  if (Is(how, "leak")) PetscCall(Leak());
   PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
   PetscFunctionReturn(0);
 }
