@@ -1,0 +1,82 @@
+/* Small values in a store. They lie in HDF5's headers, whose checksums cover them. */
+#include "store_private.h"
+
+hid_t StoreFileType(StoreType type) {
+  return (hid_t[]){H5T_STD_U8LE, H5T_STD_U16LE, H5T_STD_U32LE, H5T_STD_U64LE, H5T_STD_I64LE}[type];
+}
+
+hid_t StoreMemoryType(StoreType type) {
+  return (hid_t[]){H5T_NATIVE_UINT8, H5T_NATIVE_UINT16, H5T_NATIVE_UINT32, H5T_NATIVE_UINT64,
+                   H5T_NATIVE_INT64}[type];
+}
+
+static bool Put(hid_t owner, const char *name, hid_t file_type, hid_t memory_type, hsize_t count,
+                const void *values) {
+  const hid_t space = count == 1 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &count, NULL);
+  const hid_t attribute = H5Acreate2(owner, name, file_type, space, H5P_DEFAULT, H5P_DEFAULT);
+  const bool written = H5Awrite(attribute, memory_type, values) >= 0;
+  StoreRelease(space);
+  return StoreRelease(attribute) && written;
+}
+
+static bool Get(hid_t owner, const char *name, hid_t memory_type, size_t count, void *values) {
+  const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT), space = H5Aget_space(attribute);
+  const bool read = H5Sget_simple_extent_npoints(space) == (hssize_t)count &&
+                    H5Aread(attribute, memory_type, values) >= 0;
+  StoreRelease(space);
+  StoreRelease(attribute);
+  return read;
+}
+
+bool StorePutNumbers(hid_t owner, const char *name, StoreType type, size_t count,
+                     const void *values) {
+  return Put(owner, name, StoreFileType(type), StoreMemoryType(type), count, values);
+}
+
+bool StoreGetNumbers(hid_t owner, const char *name, StoreType type, size_t count, void *values) {
+  return Get(owner, name, StoreMemoryType(type), count, values);
+}
+
+/* Of fixed length, as text of variable length would lie in a heap that has no checksum. */
+static hid_t TextType(size_t size) {
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  if (H5Tset_size(type, size) >= 0) return type;
+  StoreRelease(type);
+  return H5I_INVALID_HID;
+}
+
+PetscErrorCode StoreWriteText(Store *store, const char *name, const char *text) {
+  PetscFunctionBeginUser;
+  if (store->setback->code) PetscFunctionReturn(0);
+  const hid_t type = TextType(strlen(text) + 1);
+  PetscCall(StoreRequire(store, Put(store->file, name, type, type, 1, text), name));
+  StoreRelease(type);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode StoreReadText(Store *store, const char *name, size_t size, char *text) {
+  PetscFunctionBeginUser;
+  text[0] = '\0';
+  if (store->setback->code) PetscFunctionReturn(0);
+  const hid_t type = TextType(size);
+  PetscCall(StoreRequire(store, Get(store->file, name, type, 1, text), name));
+  text[size - 1] = '\0';
+  StoreRelease(type);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode StoreWriteNumbers(Store *store, const char *name, StoreType type, size_t count,
+                                 const void *values) {
+  PetscFunctionBeginUser;
+  if (store->setback->code) PetscFunctionReturn(0);
+  PetscCall(StoreRequire(store, StorePutNumbers(store->file, name, type, count, values), name));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode StoreReadNumbers(Store *store, const char *name, StoreType type, size_t count,
+                                void *values) {
+  PetscFunctionBeginUser;
+  if (store->setback->code) PetscFunctionReturn(0);
+  PetscCall(StoreRequire(store, StoreGetNumbers(store->file, name, type, count, values), name));
+  PetscFunctionReturn(0);
+}
