@@ -1,0 +1,24 @@
+/* Solves one stacking graph in one field after another. The matrices are laid out once, and each
+ * solution starts from the eigenvectors of the one before. SolutionFind does this for one field. */
+#ifndef PHASON_SOLVER_H
+#define PHASON_SOLVER_H
+
+#include "phason/solution.h"
+
+/* A component with no more states than this is solved sooner by one rank than by all. */
+enum { SOLVER_DEALT_STATES = 10000 };
+
+typedef struct Solver Solver;
+
+/* Collective on the graph's communicator, as all that follows is. The graph, its components and
+ * the tiling must outlive *solver, which the caller destroys. */
+PetscErrorCode SolverCreate(const Graph *graph, const Components *components, const Tiling *tiling,
+                            int64_t dealt_states, Solver **solver);
+
+/* Fails rather than return a number that has not converged. The caller destroys *solution. */
+PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **solution);
+
+/* Accepts NULL. */
+PetscErrorCode SolverDestroy(Solver **solver);
+
+#endif

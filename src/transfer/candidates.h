@@ -1,0 +1,34 @@
+/* The images of components that compete for the lowest free energy, and how they are ranked. */
+#ifndef PHASON_TRANSFER_CANDIDATES_H
+#define PHASON_TRANSFER_CANDIDATES_H
+
+#include "transfer.h"
+
+/* What all ranks get to know about one. Only the first two members are set for a poorer one. */
+typedef struct {
+  Trouble trouble;
+  Thermodynamics values; /* without the figures */
+  int images;            /* how many, differing in strain, it stands for */
+  double right_residual, left_residual, stiffness_residual;
+  int64_t matrix_rows, matrix_entries;
+} Findings;
+
+typedef struct {
+  int count;
+  Transfer *transfers; /* with no matrix where another rank has it all */
+  Findings *findings;
+} Candidates;
+
+/* Collective on the transfer's ranks. The first finds the free energy, the second all the rest. */
+PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings);
+PetscErrorCode FindEverything(Transfer *transfer, Findings *findings);
+
+/* Whether two free energy densities differ by no more than their errors could explain. */
+PetscBool FreeEnergiesTie(const TilingShape *shape, double first, double second);
+
+/* Of the candidates that have been described in full, picks the best and counts its ties. Lists
+ * the components, and returns the best candidate. */
+PetscErrorCode CandidatesRank(const Candidates *candidates, const Components *components,
+                              Solution *solution, int *best);
+
+#endif

@@ -1,0 +1,76 @@
+/* One component of the stacking graph, in the form that its transfer matrix is made from.
+ *
+ * Only the junctions, where paths have met and part again, are kept as rows. An edge of the chain
+ * is a whole path from one junction to the next, so closed walks and their weights are unchanged.
+ * A row holds the paths that end at its junction. Nothing here depends on the field. */
+#ifndef PHASON_TRANSFER_CHAIN_H
+#define PHASON_TRANSFER_CHAIN_H
+
+#include "phason/components.h"
+
+enum { MIRROR_COUNT = 1 << TILING_MAX_AXES };
+
+/* The sums along a path, in the frame of the component's root as seen from the path's row. */
+typedef struct {
+  int64_t link; /* column * MIRROR_COUNT + mirror, since edges are most of the solver's memory */
+  double rise, shift[TILING_MAX_AXES];
+  double tiles[]; /* one for each kind */
+} ChainEdge;
+
+typedef struct {
+  MPI_Comm comm; /* the graph's, PETSC_COMM_SELF, or MPI_COMM_NULL if another rank has it all */
+  unsigned cycle_mirrors; /* as in Component; every edge's mirror is among them */
+  GlobalIndex first_row, all_rows;
+  LocalIndex rows, edge_count;
+  LocalIndex *edge_start; /* rows + 1 offsets */
+  size_t edge_bytes;
+  char *edges;
+  PetscInt ghost_count;
+  PetscInt *ghosts; /* column rows + k is the other ranks' row ghosts[k] */
+} Chain;
+
+typedef struct {
+  int64_t dealt_states;    /* a component with no more states than this goes whole to one rank */
+  int only;                /* the one component to build, or COMPONENT_NONE for all */
+  PetscBool every_surface; /* keep every surface as a row */
+} ChainRequest;
+
+static inline ChainEdge *ChainEdgeAt(const Chain *chain, LocalIndex edge) {
+  return (ChainEdge *)(chain->edges + edge * chain->edge_bytes);
+}
+
+static inline int64_t ChainEdgeColumn(const ChainEdge *edge) {
+  return edge->link >> TILING_MAX_AXES;
+}
+
+static inline unsigned ChainEdgeMirror(const ChainEdge *edge) {
+  return (unsigned)(edge->link & (MIRROR_COUNT - 1));
+}
+
+static inline int64_t ChainLink(int64_t column, unsigned mirror) {
+  return column * MIRROR_COUNT + mirror;
+}
+
+/* True on one rank: that with the first row. */
+static inline PetscBool ChainIsLeader(const Chain *chain) {
+  return chain->rows > 0 && chain->first_row == 0 ? PETSC_TRUE : PETSC_FALSE;
+}
+
+static inline double MirrorSign(unsigned mirror, int axis) { return mirror >> axis & 1 ? -1 : 1; }
+
+/* Collective. Gives an array with a chain for each component. The caller destroys it. */
+PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, const Tiling *tiling,
+                            const ChainRequest *request, Chain **chains);
+
+/* Accepts NULL. */
+PetscErrorCode ChainsDestroy(int count, Chain **chains);
+
+/* Collective. Puts edges in the order of their rows, given in edge_row (which it scrambles), and
+ * turns their global columns into local ones. */
+PetscErrorCode ChainArrange(Chain *chain, int32_t *edge_row);
+
+/* Collective on comm. Refuses a matrix whose indices, or those of `vectors` vectors stored as one,
+ * would not fit a PetscInt. */
+PetscErrorCode ChainCheckSize(MPI_Comm comm, int64_t rows, int64_t vectors, int64_t rank_entries);
+
+#endif

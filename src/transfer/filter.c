@@ -1,0 +1,160 @@
+#include "filter.h"
+
+enum { DEGREE = 8, BASIS_SIZE = 8, MOST_RESTARTS = 1000, MOST_LINEAR_STEPS = 2000 };
+
+typedef struct {
+  Transfer *transfer;
+  Vec scale, work;
+  PetscBool singular;
+} Filter;
+
+static PetscErrorCode Multiply(const Filter *filter, Vec x, Vec y) {
+  PetscFunctionBeginUser;
+  PetscCall((filter->scale ? MatMultTranspose : MatMult)(filter->transfer->matrix, x, y));
+  PetscCall(TransferTick(filter->transfer, 1));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ApplyFilter(Mat shell, Vec x, Vec y) {
+  Filter *filter;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(shell, &filter));
+  if (filter->scale) PetscCall(VecPointwiseMult(y, x, filter->scale));
+  for (int power = 0; power < DEGREE; power += 2) {
+    PetscCall(Multiply(filter, power || filter->scale ? y : x, filter->work));
+    PetscCall(Multiply(filter, filter->work, y));
+  }
+  PetscCall(VecAXPBY(y, 0.5, 0.5, filter->work));
+  if (filter->scale) PetscCall(VecPointwiseDivide(y, y, filter->scale));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ShellCreate(Filter *filter, PetscErrorCode (*apply)(Mat, Vec, Vec),
+                                  Mat *shell) {
+  PetscInt rows, all_rows;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(filter->transfer->probability, &filter->work));
+  PetscCall(VecGetLocalSize(filter->work, &rows));
+  PetscCall(VecGetSize(filter->work, &all_rows));
+  PetscCall(
+      MatCreateShell(filter->transfer->chain->comm, rows, rows, all_rows, all_rows, filter, shell));
+  PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))apply));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode EigensolverRun(EPS eps, Mat matrix) {
+  PetscInt rows, wanted, basis;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatGetSize(matrix, &rows, NULL));
+  PetscCall(EPSGetDimensions(eps, &wanted, &basis, NULL));
+  PetscCall(ChainCheckSize(PetscObjectComm((PetscObject)eps), rows, PetscMin(basis, rows) + 1, 0));
+  PetscCall(EPSSetOperators(eps, matrix, NULL));
+  PetscCall(EPSSolve(eps));
+  PetscFunctionReturn(0);
+}
+
+/* The options may set the basis and loosen the tolerance. Further pairs are the spectrum's job. */
+static PetscErrorCode EigensolverCreate(MPI_Comm comm, double tolerance, EPS *eps) {
+  PetscInt basis;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSCreate(comm, eps));
+  PetscCall(EPSSetProblemType(*eps, EPS_NHEP));
+  PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_REAL));
+  PetscCall(EPSSetDimensions(*eps, 1, BASIS_SIZE, PETSC_DEFAULT));
+  PetscCall(EPSSetTolerances(*eps, tolerance, MOST_RESTARTS));
+  PetscCall(EPSSetFromOptions(*eps));
+  PetscCall(EPSGetDimensions(*eps, NULL, &basis, NULL));
+  PetscCall(EPSSetDimensions(*eps, 1, basis > 0 ? basis : BASIS_SIZE, PETSC_DEFAULT));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector) {
+  Filter filter = {.transfer = transfer, .scale = scale};
+  PetscInt converged;
+  Mat shell;
+  EPS eps;
+
+  PetscFunctionBeginUser;
+  PetscCall(ShellCreate(&filter, ApplyFilter, &shell));
+  PetscCall(EigensolverCreate(transfer->chain->comm, tolerance, &eps));
+  PetscCall(EPSSetInitialSpace(eps, 1, &vector));
+  PetscCall(EigensolverRun(eps, shell));
+  PetscCall(EPSGetConverged(eps, &converged));
+  if (converged > 0) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
+  if (converged == 0) transfer->trouble = TROUBLE_EIGENVECTOR;
+  PetscCall(EPSDestroy(&eps));
+  PetscCall(MatDestroy(&shell));
+  PetscCall(VecDestroy(&filter.work));
+  PetscFunctionReturn(0);
+}
+
+/* 1 - T, with the eigenvalue 0 moved to where the preconditioner takes it to about 1. */
+static PetscErrorCode ApplyDifference(Mat shell, Vec x, Vec y) {
+  Filter *filter;
+  double mean;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(shell, &filter));
+  PetscCall(Multiply(filter, x, y));
+  PetscCall(VecAYPX(y, -1, x));
+  if (!filter->singular) PetscFunctionReturn(0);
+  PetscCall(VecDot(x, filter->transfer->probability, &mean));
+  PetscCall(VecShift(y, mean / DEGREE));
+  PetscFunctionReturn(0);
+}
+
+/* The sum 1 + T + ... + T^(d - 1) / 2, which turns 1 - T into 1 - p(T). */
+static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
+  Filter *filter;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &filter));
+  Vec from = filter->work, to = y;
+  PetscCall(VecAXPBY(from, 0.5, 0, x));
+  for (int power = 1; power < DEGREE; power++) {
+    PetscCall(MatMultAdd(filter->transfer->matrix, from, x, to));
+    PetscCall(TransferTick(filter->transfer, 1));
+    Vec spare = from;
+    from = to;
+    to = spare;
+  }
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode LinearSolverCreate(Filter *filter, double tolerance, KSP *ksp) {
+  PC pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPCreate(filter->transfer->chain->comm, ksp));
+  PetscCall(KSPSetType(*ksp, KSPGMRES));
+  PetscCall(KSPGMRESSetRestart(*ksp, BASIS_SIZE));
+  PetscCall(KSPGMRESSetCGSRefinementType(*ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  PetscCall(KSPSetPCSide(*ksp, PC_RIGHT));
+  PetscCall(KSPSetTolerances(*ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, MOST_LINEAR_STEPS));
+  PetscCall(KSPGetPC(*ksp, &pc));
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetContext(pc, filter));
+  PetscCall(PCShellSetApply(pc, ApplySeries));
+  PetscCall(KSPSetFromOptions(*ksp));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolerance, Vec b, Vec x) {
+  Filter filter = {.transfer = transfer, .singular = singular};
+  Mat shell;
+  KSP ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(ShellCreate(&filter, ApplyDifference, &shell));
+  PetscCall(LinearSolverCreate(&filter, tolerance, &ksp));
+  PetscCall(KSPSetOperators(ksp, shell, shell));
+  PetscCall(KSPSolve(ksp, b, x));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(MatDestroy(&shell));
+  PetscCall(VecDestroy(&filter.work));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,88 @@
+/* From a transfer matrix to the thermodynamics of its component. */
+#include "candidates.h"
+
+/* For the relative residual of every row of an eigenvector. */
+static const double goal = 1e-10;
+
+/* The left eigenvector gives only the slope for Newton's method, until the means are wanted. */
+static const double slope_goal = 1e-3;
+
+static const double linear_tolerance = 1e-12;
+
+/* A strain that is no larger is 0 but for rounding. */
+static const double least_strain = 1e-9;
+
+static double FreeEnergyDensity(const Transfer *transfer) {
+  const Means *means = &transfer->means;
+  return 0 - (transfer->s + means->log_eigenvalue / (transfer->shape->area * means->rise));
+}
+
+PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings) {
+  PetscFunctionBeginUser;
+  PetscCall(TransferConverge(transfer, goal, slope_goal));
+  findings->trouble = transfer->trouble;
+  findings->values.free_energy_density = FreeEnergyDensity(transfer);
+  PetscFunctionReturn(0);
+}
+
+static Thermodynamics ThermodynamicsOf(const Transfer *transfer, const Stiffnesses *stiffnesses) {
+  const TilingShape *shape = transfer->shape;
+  const Means *means = &transfer->means;
+  Thermodynamics values = {.free_energy_density = FreeEnergyDensity(transfer)};
+
+  for (int kind = 0; kind < shape->kinds; kind++) {
+    values.tile_density[kind] = means->tiles[kind] / (shape->area * means->rise);
+    values.node_density += shape->kind_nodes[kind] * values.tile_density[kind];
+    values.energy_density += transfer->field.tile_energy[kind] * values.tile_density[kind];
+  }
+  values.entropy_per_volume = values.energy_density - values.free_energy_density;
+  for (int axis = 0; axis < shape->axes; axis++) {
+    values.strain[axis] = means->shift[axis] / means->rise;
+    values.stiffness[axis] = stiffnesses->stiffness[axis];
+    values.entropy_per_volume += transfer->field.mu[axis] * values.strain[axis];
+  }
+  values.entropy_per_node = values.entropy_per_volume / values.node_density;
+  return values;
+}
+
+/* A strain along a mirrored axis with no field has a twin of the other sign. */
+static void ChoosePositiveImage(const Transfer *transfer, Findings *findings) {
+  findings->images = 1;
+  for (int axis = 0; axis < transfer->shape->axes; axis++) {
+    double *strain = &findings->values.strain[axis];
+    if (!(transfer->shape->mirrors >> axis & 1) || transfer->field.mu[axis] != 0) continue;
+    *strain = fabs(*strain);
+    if (*strain > least_strain) findings->images *= 2;
+  }
+}
+
+static PetscErrorCode Attempt(Transfer *transfer, double strictness, Stiffnesses *stiffnesses) {
+  PetscFunctionBeginUser;
+  transfer->trouble = TROUBLE_NONE;
+  PetscCall(TransferConverge(transfer, goal / strictness, goal / strictness));
+  PetscCall(TransferStiffnesses(transfer, linear_tolerance / strictness, stiffnesses));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode FindEverything(Transfer *transfer, Findings *findings) {
+  Stiffnesses stiffnesses;
+  MatInfo size;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attempt(transfer, 1, &stiffnesses));
+  const Trouble doubt = transfer->trouble;
+  if (doubt == TROUBLE_STIFFNESS || doubt == TROUBLE_DEGENERATE) {
+    PetscCall(Attempt(transfer, 100, &stiffnesses));
+    if (transfer->trouble) transfer->trouble = doubt;
+  }
+  PetscCall(MatGetInfo(transfer->matrix, MAT_GLOBAL_SUM, &size));
+  *findings = (Findings){.trouble = transfer->trouble,
+                         .values = ThermodynamicsOf(transfer, &stiffnesses),
+                         .right_residual = transfer->right_residual,
+                         .left_residual = transfer->left_residual,
+                         .stiffness_residual = stiffnesses.residual,
+                         .matrix_rows = transfer->chain->all_rows * transfer->unfolding.copies,
+                         .matrix_entries = (int64_t)size.nz_used};
+  ChoosePositiveImage(transfer, findings);
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,85 @@
+/* Orders the components in a way that depends on neither the ranks nor rounding. */
+#include "candidates.h"
+
+PetscBool FreeEnergiesTie(const TilingShape *shape, double first, double second) {
+  return fabs(first - second) <= 1e-10 * (fabs(first) + 1 / shape->area) ? PETSC_TRUE : PETSC_FALSE;
+}
+
+/* The sign of the first difference that is well above the errors. */
+static int CompareValues(const double *first, const double *second, int count) {
+  for (int i = 0; i < count; i++) {
+    const double size = PetscMin(fabs(first[i]), fabs(second[i]));
+    if (first[i] != second[i] && fabs(first[i] - second[i]) > 1e-6 * size + 1e-9)
+      return first[i] > second[i] ? 1 : -1;
+  }
+  return 0;
+}
+
+static PetscBool WinsTie(const Thermodynamics *first, const Thermodynamics *second) {
+  int order = CompareValues(first->strain, second->strain, TILING_MAX_AXES);
+  if (!order) order = CompareValues(first->tile_density, second->tile_density, TILING_MAX_KINDS);
+  if (!order) order = CompareValues(second->stiffness, first->stiffness, TILING_MAX_AXES);
+  return order > 0 ? PETSC_TRUE : PETSC_FALSE;
+}
+
+static int ByFreeEnergy(const void *first, const void *second) {
+  const double a = ((const ComponentResult *)first)->free_energy_density;
+  const double b = ((const ComponentResult *)second)->free_energy_density;
+  return (a > b) - (a < b);
+}
+
+static int BySize(const void *first, const void *second) {
+  const ComponentResult *a = first, *b = second;
+  if (a->states != b->states) return a->states < b->states ? 1 : -1;
+  return (a->edges < b->edges) - (a->edges > b->edges);
+}
+
+static void SortComponents(const TilingShape *shape, ComponentResult *list, int count) {
+  qsort(list, count, sizeof *list, ByFreeEnergy);
+  for (int first = 0, end = 0; first < count; first = end) {
+    const double energy = list[first].free_energy_density;
+    end = first + 1;
+    while (end < count && FreeEnergiesTie(shape, energy, list[end].free_energy_density)) end++;
+    qsort(&list[first], end - first, sizeof *list, BySize);
+  }
+}
+
+/* Each component appears once, with the free energy of its best image. */
+static PetscErrorCode ListComponents(const Candidates *candidates, const Components *components,
+                                     int best, Solution *solution) {
+  const Transfer *winner = &candidates->transfers[best];
+  ComponentResult *list;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(components->count, &list));
+  for (int c = 0; c < components->count; c++)
+    list[c] = (ComponentResult){components->list[c].states, components->list[c].edges, INFINITY};
+  for (int k = 0; k < candidates->count; k++) {
+    double *energy = &list[candidates->transfers[k].component].free_energy_density;
+    *energy = PetscMin(*energy, candidates->findings[k].values.free_energy_density);
+  }
+  const ComponentResult first = list[winner->component];
+  list[winner->component] = list[0];
+  list[0] = first;
+  list[0].free_energy_density = candidates->findings[best].values.free_energy_density;
+  SortComponents(winner->shape, &list[1], components->count - 1);
+  solution->components = list;
+  solution->component_count = components->count;
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CandidatesRank(const Candidates *candidates, const Components *components,
+                              Solution *solution, int *best) {
+  const Findings *findings = candidates->findings;
+
+  PetscFunctionBeginUser;
+  *best = -1;
+  solution->tied = -1;
+  for (int k = 0; k < candidates->count; k++) {
+    if (!findings[k].images) continue;
+    solution->tied += findings[k].images;
+    if (*best < 0 || WinsTie(&findings[k].values, &findings[*best].values)) *best = k;
+  }
+  PetscCall(ListComponents(candidates, components, *best, solution));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,39 @@
+/* Passes records along the edges of the graph, from rank to rank, until none is under way. */
+#ifndef PHASON_TRANSFER_RELAY_H
+#define PHASON_TRANSFER_RELAY_H
+
+#include "phason/components.h"
+#include "phason/exchange.h"
+#include "phason/pages.h"
+
+typedef struct Relay Relay;
+
+/* The caller sets the fields down to `context`. Both functions may post. */
+struct Relay {
+  const Graph *graph;
+  const Components *components;
+  size_t record_bytes; /* a record starts with the LocalIndex of the surface that it has reached */
+  PetscErrorCode (*begin)(Relay *relay, LocalIndex surface); /* for each labelled surface */
+  PetscErrorCode (*arrive)(Relay *relay, const void *record);
+  void *context;
+
+  int rank, ranks;
+  Exchange *exchange;
+  Pages waiting;
+  size_t waiting_bytes;
+};
+
+/* Collective. Surfaces begin only while few records wait, so the buffers stay small. */
+PetscErrorCode RelayRun(Relay *relay);
+
+/* Makes room for a record to a surface, and sets its first member. Fill the rest at once. */
+static inline PetscErrorCode RelayPost(Relay *relay, GlobalIndex surface, void **record) {
+  const int owner = GraphOwner(relay->graph, relay->ranks, surface);
+
+  PetscFunctionBeginHot;
+  PetscCall(ExchangePost(relay->exchange, owner, relay->record_bytes, record));
+  *(LocalIndex *)*record = surface - relay->graph->rank_start[owner];
+  PetscFunctionReturn(0);
+}
+
+#endif

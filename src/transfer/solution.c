@@ -1,0 +1,23 @@
+#include "phason/solver.h"
+
+PetscErrorCode SolutionFind(const Graph *graph, const Components *components, const Tiling *tiling,
+                            const Field *field, Solution **solution) {
+  Solver *solver;
+
+  PetscFunctionBeginUser;
+  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, &solver));
+  const PetscErrorCode code = SolverSolve(solver, field, solution);
+  /* Other errors may be one rank's alone, and destroying is collective. */
+  if (!code || code == PETSC_ERR_NOT_CONVERGED) PetscCall(SolverDestroy(&solver));
+  PetscCall(code);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SolutionDestroy(Solution **solution) {
+  PetscFunctionBeginUser;
+  if (!*solution) PetscFunctionReturn(0);
+  PetscCall(PetscFree((*solution)->components));
+  PetscCall(PetscFree((*solution)->eigenvalues));
+  PetscCall(PetscFree(*solution));
+  PetscFunctionReturn(0);
+}

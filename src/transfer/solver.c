@@ -1,0 +1,235 @@
+/* Solves every component for its free energy, and the best one for everything. */
+#include "phason/solver.h"
+
+#include "candidates.h"
+
+struct Solver {
+  const Graph *graph;
+  const Components *components;
+  const Tiling *tiling;
+  ChainRequest request;
+  Chain *chains;
+  unsigned unfolded_axes;
+  Candidates candidates;
+};
+
+static const char *const trouble_messages[] = {
+    [TROUBLE_STIFFNESS] =
+        "The stiffnesses did not converge. Either the field or the cell energies have all but "
+        "frozen the tiling, and should be weaker, or the -ksp_* options should be dropped.",
+    [TROUBLE_DEGENERATE] =
+        "The results did not converge: the tower has families of tilings with nearly the same free "
+        "energy that hardly mix. Use a weaker field or smaller cell energies, and no -ksp_* "
+        "options.",
+    [TROUBLE_EIGENVECTOR] =
+        "The eigenvectors of the transfer matrix did not converge. Raise -eps_max_it or -eps_ncv, "
+        "drop any other -eps_* options, or use a weaker field and smaller cell energies.",
+    [TROUBLE_BALANCE] = "The field or the cell energies are too strong: the weights could not be "
+                        "rescaled to a range that the solver can handle. Use smaller values.",
+    [TROUBLE_RANGE] =
+        "The field or the cell energies are too strong: rounding in the weights would "
+        "spoil the results. Use smaller values."};
+
+static PetscErrorCode CandidatesDestroy(Candidates *candidates) {
+  PetscFunctionBeginUser;
+  for (int k = 0; k < candidates->count; k++)
+    PetscCall(TransferTearDown(&candidates->transfers[k]));
+  PetscCall(PetscFree(candidates->transfers));
+  PetscCall(PetscFree(candidates->findings));
+  candidates->count = 0;
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CandidatesCreate(Solver *solver, unsigned axes) {
+  Candidates *candidates = &solver->candidates;
+  int count = 0;
+
+  PetscFunctionBeginUser;
+  for (int c = 0; c < solver->components->count; c++)
+    for (unsigned image = 0; image < MIRROR_COUNT; image++)
+      count += UnfoldingIsNewImage(solver->chains[c].cycle_mirrors, axes, image) ? 1 : 0;
+  PetscCall(PetscCalloc1(count, &candidates->transfers));
+  PetscCall(PetscCalloc1(count, &candidates->findings));
+  for (int c = 0; c < solver->components->count; c++) {
+    const Chain *chain = &solver->chains[c];
+    for (unsigned image = 0; image < MIRROR_COUNT; image++) {
+      if (!UnfoldingIsNewImage(chain->cycle_mirrors, axes, image)) continue;
+      Transfer *transfer = &candidates->transfers[candidates->count++];
+      *transfer = (Transfer){.chain = chain,
+                             .shape = &solver->tiling->shape,
+                             .audience = solver->graph->comm,
+                             .component = c,
+                             .unfolding = UnfoldingMake(chain->cycle_mirrors, axes, image)};
+      if (chain->comm != MPI_COMM_NULL) PetscCall(TransferSetUp(transfer));
+    }
+  }
+  solver->unfolded_axes = axes;
+  PetscFunctionReturn(0);
+}
+
+/* Copies bytes to all ranks from the one that has the first row of a chain. */
+static PetscErrorCode Share(const Solver *solver, const Chain *chain, void *data, size_t bytes) {
+  int rank, owner = 0;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(solver->graph->comm, &rank));
+  if (ChainIsLeader(chain)) owner = rank;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &owner, 1, MPI_INT, MPI_MAX, solver->graph->comm));
+  PetscCallMPI(MPI_Bcast(data, (int)bytes, MPI_BYTE, owner, solver->graph->comm));
+  PetscFunctionReturn(0);
+}
+
+/* All but one rank blank each finding, so that a bitwise or spreads them all at once. */
+static PetscErrorCode ShareFindings(const Solver *solver) {
+  const Candidates *candidates = &solver->candidates;
+  Trouble worst = TROUBLE_NONE;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < candidates->count; k++)
+    if (!ChainIsLeader(candidates->transfers[k].chain))
+      PetscCall(PetscArrayzero(&candidates->findings[k], 1));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, candidates->findings,
+                             candidates->count * (int)(sizeof(Findings) / sizeof(uint64_t)),
+                             MPI_UINT64_T, MPI_BOR, solver->graph->comm));
+  for (int k = 0; k < candidates->count; k++)
+    worst = PetscMax(worst, candidates->findings[k].trouble);
+  PetscCheck(!worst, solver->graph->comm, PETSC_ERR_NOT_CONVERGED, "%s", trouble_messages[worst]);
+  PetscFunctionReturn(0);
+}
+
+/* Applies `find` to the candidates whose free energy ties with *lowest, or to all if that is NULL.
+ * The dealt ones come first, so that no rank waits while another solves one. */
+static PetscErrorCode FindForEach(const Solver *solver, const double *lowest,
+                                  PetscErrorCode (*find)(Transfer *, Findings *)) {
+  const Candidates *candidates = &solver->candidates;
+
+  PetscFunctionBeginUser;
+  for (int dealt = 1; dealt >= 0; dealt--) {
+    Trouble trouble = TROUBLE_NONE;
+    for (int k = 0; k < candidates->count && !trouble; k++) {
+      Transfer *transfer = &candidates->transfers[k];
+      Findings *findings = &candidates->findings[k];
+      if (!transfer->matrix || (transfer->chain->comm == PETSC_COMM_SELF) != dealt) continue;
+      if (lowest &&
+          !FreeEnergiesTie(transfer->shape, *lowest, findings->values.free_energy_density))
+        continue;
+      PetscCall(find(transfer, findings));
+      trouble = findings->trouble;
+    }
+    PetscCall(ShareFindings(solver));
+  }
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode SolveCandidates(Solver *solver, const Field *field) {
+  const unsigned axes = UnfoldingAxes(&solver->tiling->shape, field);
+  Candidates *candidates = &solver->candidates;
+  double lowest = INFINITY;
+
+  PetscFunctionBeginUser;
+  if (axes != solver->unfolded_axes) PetscCall(CandidatesDestroy(candidates));
+  if (!candidates->count) PetscCall(CandidatesCreate(solver, axes));
+  PetscCall(PetscArrayzero(candidates->findings, candidates->count));
+  for (int k = 0; k < candidates->count; k++)
+    if (candidates->transfers[k].matrix)
+      PetscCall(TransferSetField(&candidates->transfers[k], field));
+  PetscCall(FindForEach(solver, NULL, FindFreeEnergy));
+  for (int k = 0; k < candidates->count; k++)
+    lowest = PetscMin(lowest, candidates->findings[k].values.free_energy_density);
+  PetscCall(FindForEach(solver, &lowest, FindEverything));
+  PetscFunctionReturn(0);
+}
+
+/* Joining edges changes every eigenvalue but the first, so these come from a matrix that has a row
+ * for each surface. */
+static PetscErrorCode FindSpectrum(const Solver *solver, const Transfer *best, const Field *field,
+                                   Solution *solution, Trouble *trouble) {
+  const ChainRequest request = {solver->request.dealt_states, best->component, PETSC_TRUE};
+  Transfer whole = {.shape = best->shape,
+                    .audience = best->audience,
+                    .component = best->component,
+                    .unfolding = best->unfolding,
+                    .s = -solution->best.free_energy_density};
+  Chain *chains;
+
+  PetscFunctionBeginUser;
+  PetscCall(ChainsCreate(solver->graph, solver->components, solver->tiling, &request, &chains));
+  whole.chain = &chains[best->component];
+  if (whole.chain->comm != MPI_COMM_NULL)
+    PetscCall(TransferSpectrum(&whole, field, solution->eigenvalue_count, solution->eigenvalues));
+  *trouble = whole.trouble;
+  PetscCall(Share(solver, whole.chain, trouble, sizeof *trouble));
+  PetscCall(Share(solver, whole.chain, solution->eigenvalues,
+                  solution->eigenvalue_count * sizeof(Eigenvalue)));
+  PetscCall(ChainsDestroy(solver->components->count, &chains));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ListEigenvalues(const Solver *solver, const Transfer *best,
+                                      const Field *field, Solution *solution, Trouble *trouble) {
+  const int64_t rows = solver->components->list[best->component].states * best->unfolding.copies;
+  PetscInt wanted = 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-eps_nev", &wanted, NULL));
+  solution->eigenvalue_count = (int)PetscClipInterval(wanted, 1, PetscMin(rows, INT16_MAX));
+  PetscCall(PetscMalloc1(solution->eigenvalue_count, &solution->eigenvalues));
+  solution->eigenvalues[0] = (Eigenvalue){1, 0, solution->right_residual};
+  if (solution->eigenvalue_count > 1)
+    PetscCall(FindSpectrum(solver, best, field, solution, trouble));
+  PetscFunctionReturn(0);
+}
+
+static void Adopt(const Tiling *tiling, const Findings *findings, Solution *solution) {
+  Thermodynamics *best = &solution->best;
+  *best = findings->values;
+  best->figure_count = TilingFigures(tiling, best->tile_density, best->figures);
+  solution->right_residual = findings->right_residual;
+  solution->left_residual = findings->left_residual;
+  solution->stiffness_residual = findings->stiffness_residual;
+  solution->matrix_rows = findings->matrix_rows;
+  solution->matrix_entries = findings->matrix_entries;
+}
+
+PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **solution) {
+  const Candidates *candidates = &solver->candidates;
+  Trouble trouble = TROUBLE_NONE;
+  int best;
+
+  PetscFunctionBeginUser;
+  *solution = NULL;
+  PetscCall(SolveCandidates(solver, field));
+  PetscCall(PetscNew(solution));
+  PetscCall(CandidatesRank(candidates, solver->components, *solution, &best));
+  Adopt(solver->tiling, &candidates->findings[best], *solution);
+  PetscCall(ListEigenvalues(solver, &candidates->transfers[best], field, *solution, &trouble));
+  if (trouble) PetscCall(SolutionDestroy(solution));
+  PetscCheck(!trouble, solver->graph->comm, PETSC_ERR_NOT_CONVERGED, "%s",
+             trouble_messages[trouble]);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SolverCreate(const Graph *graph, const Components *components, const Tiling *tiling,
+                            int64_t dealt_states, Solver **solver) {
+  PetscFunctionBeginUser;
+  *solver = NULL;
+  PetscCheck(components->count > 0, graph->comm, PETSC_ERR_NOT_CONVERGED,
+             "No tiling was found on base %s: every surface leads to a dead end. Try another base.",
+             tiling->shape.base);
+  PetscCall(PetscNew(solver));
+  **solver = (Solver){.graph = graph,
+                      .components = components,
+                      .tiling = tiling,
+                      .request = {dealt_states, COMPONENT_NONE, PETSC_FALSE}};
+  PetscCall(ChainsCreate(graph, components, tiling, &(*solver)->request, &(*solver)->chains));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SolverDestroy(Solver **solver) {
+  PetscFunctionBeginUser;
+  if (!*solver) PetscFunctionReturn(0);
+  PetscCall(CandidatesDestroy(&(*solver)->candidates));
+  PetscCall(ChainsDestroy((*solver)->components->count, &(*solver)->chains));
+  PetscCall(PetscFree(*solver));
+  PetscFunctionReturn(0);
+}
