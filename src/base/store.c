@@ -22,6 +22,13 @@ __attribute__((constructor)) static void StartHdf5ForGood(void) {
   (void)H5open();
 }
 
+/* Open MPI sets up a shared file pointer for every file, though HDF5 never uses it. Of its three
+ * kinds, `lockedfile` takes file locks and overflows a buffer on a long path, and `sm` waits on one
+ * semaphore for all files of the same name on a node. The third only makes empty side files. */
+__attribute__((constructor)) static void ChooseHarmlessFilePointers(void) {
+  (void)setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 0);
+}
+
 bool StoreExpect(Store *store, bool worked, const char *part) {
   if (worked) return true;
   if (store->draft[0])
@@ -113,22 +120,38 @@ static PetscErrorCode CloseFile(Store *store) {
   PetscFunctionReturn(0);
 }
 
+/* The draft's name is fixed, so that what a killed run left does not go on filling the disk. */
+static void RemoveLeftovers(const char *draft) {
+  char side_file[PATH_MAX + 32];
+  (void)unlink(draft);
+  for (int rank = 0, found = 1; found; rank++) {
+    (void)snprintf(side_file, sizeof side_file, "%s.data.%d", draft, rank);
+    found = unlink(side_file) == 0;
+    (void)snprintf(side_file, sizeof side_file, "%s.metadata.%d", draft, rank);
+    found |= unlink(side_file) == 0;
+  }
+}
+
 PetscErrorCode StoreCreate(MPI_Comm comm, const char *path, const StoreFormat *format,
                            Setback *setback, Store **store) {
   PetscFunctionBeginUser;
   PetscCall(Allocate(comm, path, format, setback, store));
   Store *self = *store;
-  /* A fixed name, so that what a killed run left is replaced and does not fill the disk. */
   (void)snprintf(self->draft, sizeof self->draft, "%s.part", path);
   if (self->rank == 0) {
-    (void)unlink(self->draft);
+    RemoveLeftovers(self->draft);
     self->descriptor = open(self->draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (self->descriptor < 0) NoteWriteError(self);
   }
   PetscCall(StoreReserve(self));
   if (setback->code) PetscFunctionReturn(0);
   self->file = CreateShared(self);
-  PetscCall(StoreRequire(self, self->file >= 0, "header"));
+  if (self->file < 0)
+    SetbackNote(setback, PETSC_ERR_FILE_WRITE,
+                "MPI-IO cannot create %s. Choose a folder that every node can write to, with no "
+                "colon in its path.",
+                path);
+  PetscCall(SetbackShare(comm, setback));
   PetscCall(StoreWriteText(self, "format", format->name));
   PetscCall(StoreWriteNumbers(self, "format_version", STORE_INT64, 1, &format->version));
   PetscFunctionReturn(0);
@@ -161,7 +184,7 @@ static void PublishOrRemove(Store *store) {
     NoteWriteError(store);
   if (close(store->descriptor) != 0) NoteWriteError(store);
   if (!store->setback->code && rename(store->draft, store->path) != 0) NoteWriteError(store);
-  if (store->setback->code) (void)unlink(store->draft);
+  if (store->setback->code) RemoveLeftovers(store->draft);
   SyncFolder(store->path);
 }
 

@@ -203,6 +203,17 @@ static void AFailedSaveKeepsTheOldFile(void **state) {
   ASSERT_RAISES(GraphSave(test.graph, test.tiling, missing), PETSC_ERR_FILE_WRITE, "No such file");
 }
 
+static void ALongPathAndAKilledRunsDraft(void **state) {
+  (void)state;
+  char path[PATH_MAX];
+  size_t length = (size_t)snprintf(path, sizeof path, "%s", test.folder);
+  while (length < 600) length += (size_t)snprintf(path + length, sizeof path - length, "/.");
+  (void)snprintf(path + length, sizeof path - length, "/graph.h5");
+  if (test.rank == 0) assert_int_equal(rename(test.path, test.draft), 0);
+  ASSERT_WORKS(GraphSave(test.graph, test.tiling, path));
+  CheckLoads(PETSC_COMM_WORLD, test.path);
+}
+
 #define WITH_FILE(name) cmocka_unit_test_setup_teardown(name, SaveGraph, CleanUp)
 
 int main(int argc, char **argv) {
@@ -215,6 +226,7 @@ int main(int argc, char **argv) {
       WITH_FILE(ATruncatedFileIsDamaged),
       WITH_FILE(ATargetBeyondTheGraphIsDamage),
       WITH_FILE(AFailedSaveKeepsTheOldFile),
+      WITH_FILE(ALongPathAndAKilledRunsDraft),
   };
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }
