@@ -91,29 +91,32 @@ static PetscErrorCode OpenMessage(Exchange *self, int rank) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ExchangePost(Exchange *self, int rank, size_t bytes, void **record) {
-  const size_t padded = ExchangePadded(bytes), list_bytes = (self->records + 1) * sizeof(Posted);
+PetscErrorCode ExchangePost(Exchange *exchange, int rank, size_t bytes, void **record) {
+  const size_t padded = ExchangePadded(bytes),
+               list_bytes = (exchange->records + 1) * sizeof(Posted);
 
   PetscFunctionBeginHot;
   PetscCheck(bytes > 0 && bytes <= MOST_BYTES, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
              "A record of %zu bytes cannot be sent.", bytes);
-  if (!self->outgoing[rank] ||
-      MessageAt(self, self->open[rank])->bytes + padded > self->message_limit)
-    PetscCall(OpenMessage(self, rank));
-  if (self->bytes + padded > self->staged.capacity)
-    PetscCall(PagesReserve(&self->staged, self->bytes + padded));
-  if (list_bytes > self->posted.capacity) PetscCall(PagesReserve(&self->posted, list_bytes));
-  Message *message = MessageAt(self, self->open[rank]);
+  if (!exchange->outgoing[rank] ||
+      MessageAt(exchange, exchange->open[rank])->bytes + padded > exchange->message_limit)
+    PetscCall(OpenMessage(exchange, rank));
+  if (exchange->bytes + padded > exchange->staged.capacity)
+    PetscCall(PagesReserve(&exchange->staged, exchange->bytes + padded));
+  if (list_bytes > exchange->posted.capacity)
+    PetscCall(PagesReserve(&exchange->posted, list_bytes));
+  Message *message = MessageAt(exchange, exchange->open[rank]);
   message->bytes += padded;
   message->records++;
-  ((Posted *)self->posted.data)[self->records++] = (Posted){self->open[rank], (uint32_t)padded};
-  *record = (char *)self->staged.data + self->bytes;
-  self->bytes += padded;
+  ((Posted *)exchange->posted.data)[exchange->records++] =
+      (Posted){exchange->open[rank], (uint32_t)padded};
+  *record = (char *)exchange->staged.data + exchange->bytes;
+  exchange->bytes += padded;
   PetscFunctionReturn(0);
 }
 
-PetscBool ExchangeIsFull(const Exchange *self) {
-  return self->bytes >= self->round_limit ? PETSC_TRUE : PETSC_FALSE;
+PetscBool ExchangeIsFull(const Exchange *exchange) {
+  return exchange->bytes >= exchange->round_limit ? PETSC_TRUE : PETSC_FALSE;
 }
 
 static void RewindCursors(Exchange *self) {
@@ -224,21 +227,21 @@ static void Empty(Exchange *self) {
   self->bytes = self->records = self->messages = 0;
 }
 
-PetscErrorCode ExchangeDeliver(Exchange *self, ExchangeHandler handler, void *context) {
+PetscErrorCode ExchangeDeliver(Exchange *exchange, ExchangeHandler handler, void *context) {
   PetscFunctionBeginUser;
-  PetscCall(RunRound(self, &(Receiver){handler, context, PETSC_FALSE}));
-  Empty(self);
+  PetscCall(RunRound(exchange, &(Receiver){handler, context, PETSC_FALSE}));
+  Empty(exchange);
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ExchangeAsk(Exchange *self, ExchangeHandler handler, void *context,
+PetscErrorCode ExchangeAsk(Exchange *exchange, ExchangeHandler handler, void *context,
                            int64_t *answers) {
   PetscFunctionBeginUser;
-  PetscCall(RunRound(self, &(Receiver){handler, context, PETSC_TRUE}));
-  const Posted *posted = self->posted.data;
-  const int64_t *replies = self->replies.data;
-  for (size_t i = 0; i < self->records; i++)
-    answers[i] = replies[MessageAt(self, posted[i].message)->record_cursor++];
-  Empty(self);
+  PetscCall(RunRound(exchange, &(Receiver){handler, context, PETSC_TRUE}));
+  const Posted *posted = exchange->posted.data;
+  const int64_t *replies = exchange->replies.data;
+  for (size_t i = 0; i < exchange->records; i++)
+    answers[i] = replies[MessageAt(exchange, posted[i].message)->record_cursor++];
+  Empty(exchange);
   PetscFunctionReturn(0);
 }
