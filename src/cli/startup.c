@@ -88,8 +88,6 @@ int StartupBegin(char *program, int count, char *const *words, const Settings **
 }
 
 int StartupEnd(PetscErrorCode code) {
-  /* After bad input nothing is written, not even the file of -log_view. */
-  if (code == PETSC_ERR_USER_INPUT) (void)PetscOptionsClear(NULL);
   const int status = FailureFinalize(code);
   int finalized = 0;
   if (MPI_Finalized(&finalized) == MPI_SUCCESS && !finalized) (void)MPI_Finalize();
