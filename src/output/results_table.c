@@ -58,7 +58,8 @@ static void PrintComponents(const Graph *graph, const Solution *solution) {
     printf("  and %d more in " RUN_RESULTS_JSON_FILE "\n",
            solution->component_count - COMPONENTS_SHOWN);
   if (solution->tied)
-    printf("Tie: the best %d components have the same free energy. The results are the first's.\n",
+    printf("Tie: %d components share the lowest free energy, counting mirror images that are "
+           "listed as one.\nThe results are those of the first.\n",
            solution->tied + 1);
 }
 

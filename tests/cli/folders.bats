@@ -79,8 +79,8 @@ stages() {
 }
 
 @test "a base with no tiling fails and leaves no folder" {
-  ends_with 1 "o tiling" solve -base 1/0
-  ends_with 1 "o tiling" on_ranks 3 solve -base 1/0 -out a/b
+  ends_with 1 "tiling was found" solve -base 1/0
+  ends_with 1 "tiling was found" on_ranks 3 solve -base 1/0 -out a/b
   [[ -z $(ls -A) ]]
 }
 

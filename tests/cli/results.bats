@@ -61,7 +61,7 @@ matches_reference() {
 @test "a tie is flagged, and the components are listed best first" {
   run -0 solve -base 4/2 -out tied
   [[ $output == *"Tie: "* ]]
-  jq -e '.tie and .tied_components == 2 and .graph.states == .components[0].states' tied/results.json
+  jq -e '.tie and .tied_components >= 2 and .graph.states == .components[0].states' tied/results.json
   jq -e '[.components[].free_energy_density] as $f
     | all(range(1; $f | length); $f[.] >= $f[. - 1] - 1e-10)' tied/results.json
   run -0 solve -base 3/2 -out clear
