@@ -21,12 +21,15 @@ typedef struct {
   MPI_Comm comm; /* the graph's, PETSC_COMM_SELF, or MPI_COMM_NULL if another rank has it all */
   unsigned cycle_mirrors; /* as in Component; every edge's mirror is among them */
   GlobalIndex first_row, all_rows;
-  LocalIndex rows, edge_count;
+  LocalIndex rows, edge_count, longest_row;
   LocalIndex *edge_start; /* rows + 1 offsets */
   size_t edge_bytes;
   char *edges;
   PetscInt ghost_count;
   PetscInt *ghosts; /* column rows + k is the other ranks' row ghosts[k] */
+  /* Junction first_row + i, in an order that does not depend on the ranks, is this rank's row
+   * row_of_junction[i]. */
+  int32_t *row_of_junction;
 } Chain;
 
 typedef struct {
@@ -65,9 +68,13 @@ PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, co
 /* Accepts NULL. */
 PetscErrorCode ChainsDestroy(int count, Chain **chains);
 
-/* Collective. Puts edges in the order of their rows, given in edge_row (which it scrambles), and
- * turns their global columns into local ones. */
+/* Collective. Finishes a chain whose edges are in any order, with their junctions in edge_row
+ * (which it scrambles) and in their links. */
 PetscErrorCode ChainArrange(Chain *chain, int32_t *edge_row);
+
+/* Collective. `words` has `copies` values of 8 bytes for each row and then for each ghost. Sets the
+ * ghosts' values to those on their own ranks. */
+PetscErrorCode ChainFetch(const Chain *chain, int copies, void *words);
 
 /* Collective on comm. Refuses a matrix whose indices, or those of `vectors` vectors stored as one,
  * would not fit a PetscInt. */

@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
   Observable observable;
   unsigned odd_axes; /* the mirrors of these axes reverse the observable */
-  const double *probability, *solution;
-  double *source;
+  const double *probability;
+  double *source, *solution;
   struct {
     double variance;
     double spread, choice; /* what an error in the solution, and its square, add to the variance */
@@ -80,18 +80,13 @@ static PetscErrorCode AddVariance(const Row *row, void *context) {
 
 static PetscErrorCode SumVariance(Transfer *transfer, Vec solution, Fluctuation *fluctuation) {
   MPI_Comm comm = transfer->chain->comm;
-  Vec local;
 
   PetscFunctionBeginUser;
-  PetscCall(VecGhostUpdateBegin(solution, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecGhostUpdateEnd(solution, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecGhostGetLocalForm(solution, &local));
-  PetscCall(VecGetArrayRead(local, &fluctuation->solution));
+  PetscCall(TransferSpread(transfer, solution, &fluctuation->solution));
   PetscCall(VecGetArrayRead(transfer->probability, &fluctuation->probability));
   PetscCall(TransferVisitRows(transfer, AddVariance, fluctuation));
   PetscCall(VecRestoreArrayRead(transfer->probability, &fluctuation->probability));
-  PetscCall(VecRestoreArrayRead(local, &fluctuation->solution));
-  PetscCall(VecGhostRestoreLocalForm(solution, &local));
+  PetscCall(PetscFree(fluctuation->solution));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fluctuation->sums, 3, MPI_DOUBLE, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fluctuation->largest, 3, MPI_DOUBLE, MPI_MAX, comm));
   PetscFunctionReturn(0);
@@ -99,20 +94,17 @@ static PetscErrorCode SumVariance(Transfer *transfer, Vec solution, Fluctuation 
 
 /* Solves (1 - T) x = the mean of the observable over each row, and sums the variance. */
 static PetscErrorCode Fluctuate(Transfer *transfer, double tolerance, Fluctuation *fluctuation) {
-  Vec source, plain, solution;
+  Vec source, solution;
 
   PetscFunctionBeginUser;
-  PetscCall(MatCreateVecs(transfer->matrix, &plain, &source));
+  PetscCall(MatCreateVecs(transfer->matrix, &solution, &source));
   PetscCall(TransferFill(transfer, fluctuation->odd_axes, NULL));
   PetscCall(VecGetArrayWrite(source, &fluctuation->source));
   PetscCall(TransferVisitRows(transfer, NoteSource, fluctuation));
   PetscCall(VecRestoreArrayWrite(source, &fluctuation->source));
   const PetscBool singular = fluctuation->odd_axes ? PETSC_FALSE : PETSC_TRUE;
-  PetscCall(FilterSolve(transfer, singular, tolerance, source, plain));
+  PetscCall(FilterSolve(transfer, singular, tolerance, source, solution));
   PetscCall(VecDestroy(&source));
-  PetscCall(VecDuplicate(transfer->potential, &solution));
-  PetscCall(VecCopy(plain, solution));
-  PetscCall(VecDestroy(&plain));
   PetscCall(SumVariance(transfer, solution, fluctuation));
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(0);

@@ -84,7 +84,8 @@ PetscErrorCode JunctionsFind(const Graph *graph, const Components *components, i
                  .record_bytes = sizeof(Token),
                  .begin = TellSuccessors,
                  .arrive = CountEdge,
-                 .context = &census};
+                 .context = &census,
+                 .table = junction};
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(census.leaks, graph->count));

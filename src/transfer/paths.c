@@ -197,6 +197,7 @@ PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, co
   builder.chains = *chains;
   PetscCall(PetscCalloc2(count, &builder.arrivals, count, &builder.before));
   PetscCall(LayOutChains(graph, components, &builder));
+  relay.table = builder.row;
   PetscCall(RelayRun(&relay));
   PetscCall(PetscFree(builder.row));
   for (int c = 0; c < count; c++) {

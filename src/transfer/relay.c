@@ -25,6 +25,7 @@ static void Prefetch(const Relay *relay) {
   const Graph *graph = relay->graph;
   const LocalIndex far = SurfaceBelow(relay, (size_t)2 * LOOKAHEAD);
   __builtin_prefetch(&relay->components->label[far]);
+  __builtin_prefetch(&relay->table[far]);
   __builtin_prefetch(&graph->edge_start[far]);
   const LocalIndex edge = graph->edge_start[SurfaceBelow(relay, LOOKAHEAD)];
   __builtin_prefetch(&graph->target[edge]);

@@ -16,6 +16,7 @@ struct Relay {
   PetscErrorCode (*begin)(Relay *relay, LocalIndex surface); /* for each labelled surface */
   PetscErrorCode (*arrive)(Relay *relay, const void *record);
   void *context;
+  const int32_t *table; /* of the surfaces; `arrive` reads it, so it is prefetched */
 
   int rank, ranks;
   Exchange *exchange;

@@ -39,8 +39,8 @@ typedef struct {
   Mat matrix;
 
   double s;
-  Vec potential; /* ghosted */
-  Vec probability;
+  Vec potential, probability;
+  double *column_potential; /* from TransferSpread */
 
   Means means;
   double right_residual, left_residual; /* the largest relative one of any row */
@@ -51,7 +51,7 @@ typedef struct {
 /* One edge of the unfolded chain. */
 typedef struct {
   const ChainEdge *edge;
-  PetscInt column; /* in the local form of a ghosted vector */
+  PetscInt column; /* this rank's rows come first, then its ghosts */
   unsigned mirror; /* what is left of the edge's mirror after unfolding */
   double share;    /* of its row's weight */
 } Entry;
@@ -72,21 +72,26 @@ typedef PetscErrorCode (*RowVisitor)(const Row *row, void *context);
 PetscErrorCode TransferSetUp(Transfer *transfer);
 PetscErrorCode TransferTearDown(Transfer *transfer);
 
+/* Sets the matrix to the shares, negated where an entry's mirror reverses any of `odd_axes`.
+ * log_sums may be NULL. */
+PetscErrorCode TransferFill(Transfer *transfer, unsigned odd_axes, Vec log_sums);
+
+/* Counts matrix-vector products, and prints a progress line if one is due. All ranks reach it
+ * together, after every product. */
+PetscErrorCode TransferTick(Transfer *transfer, int products);
+
+/* weights.c */
+
 /* Notes TROUBLE_RANGE if rounding in the weights would show in the results. */
 PetscErrorCode TransferSetField(Transfer *transfer, const Field *field);
 
 /* Works out the weights of this rank's rows, at the present s and potential. */
 PetscErrorCode TransferVisitRows(const Transfer *transfer, RowVisitor visit, void *context);
 
-/* Sets the matrix to the shares, negated where an entry's mirror reverses any of `odd_axes`.
- * log_sums may be NULL. */
-PetscErrorCode TransferFill(Transfer *transfer, unsigned odd_axes, Vec log_sums);
+/* Gives a vector's value at each Entry's column. Allocates *values if that is NULL. */
+PetscErrorCode TransferSpread(const Transfer *transfer, Vec vector, double **values);
 
-/* Adds to the potential and updates its ghosts. */
 PetscErrorCode TransferShiftPotential(Transfer *transfer, double factor, Vec change);
-
-/* Counts matrix-vector products, and prints a progress line if one is due. */
-PetscErrorCode TransferTick(Transfer *transfer, int products);
 
 /* eigenvector.c */
 

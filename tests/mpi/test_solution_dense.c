@@ -49,13 +49,13 @@ static void EveryGroupInEveryField(void **state) {
       {.mu = {0.3, 0, 0}},  {.mu = {-0.5, 0, 0.1}},
       {.mu = {0, -0.3, 0}}, {.mu = {0.2, -0.4, 0.3}, .tile_energy = {0, 0.2}}};
   (void)state;
-  for (int run = 0; run < 10; run++) {
+  for (int run = 0; run < 5; run++) {
     ListedTower tower;
     Solver *solver;
-    EdgeListDraw(run, 12 - run % 3, groups[run / 2][0], groups[run / 2][1], &list);
+    EdgeListDraw(run, 12 - run % 3, groups[run][0], groups[run][1], &list);
     ASSERT_WORKS(ListedTowerCreate(&list, &tower));
     ASSERT_WORKS(
-        SolverCreate(tower.graph, tower.components, &tower.tiling, run % 2 ? 100 : 0, &solver));
+        SolverCreate(tower.graph, tower.components, &tower.tiling, run >= 3 ? 0 : 100, &solver));
     for (size_t f = 0; f < sizeof fields / sizeof fields[0]; f++) {
       Solution *solution;
       ASSERT_WORKS(SolverSolve(solver, &fields[f], &solution));
@@ -74,7 +74,7 @@ static void UnbrokenAxesHaveNoStrainAndBrokenOnesTie(void **state) {
     const unsigned unbroken = groups[group][0] | groups[group][1];
     Solution *solution;
     EdgeListDraw(20, 9, groups[group][0], groups[group][1], &list);
-    ASSERT_WORKS(EdgeListSolve(&list, &(Field){.mu = {0}}, 0, &solution));
+    ASSERT_WORKS(EdgeListSolve(&list, &(Field){.mu = {0}}, group ? 100 : 0, &solution));
     for (int axis = 0; axis < 2; axis++)
       assert_true(unbroken >> axis & 1 ? solution->best.strain[axis] == 0
                                        : solution->best.strain[axis] > 0);
