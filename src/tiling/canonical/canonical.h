@@ -1,0 +1,12 @@
+/* The canonical-cell tiling, behind the interface of phason/tiling.h. */
+#ifndef PHASON_CANONICAL_H
+#define PHASON_CANONICAL_H
+
+#include "expander.h"
+
+#define CANONICAL_NAME "canonical-cell"
+
+TilingStatus CanonicalCreate(const char *base, const Kernels *kernels, Tiling **tiling,
+                             char message[TILING_MESSAGE_SIZE]);
+
+#endif

@@ -1,0 +1,76 @@
+/* The b and c links, and the distances that two nodes may have. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "geometry.h"
+
+enum { BASIS_SIZE = 6, SIGN_CHOICES = 729 /* -1, 0 or +1 for each basis vector */ };
+
+static const Point basis[BASIS_SIZE] = {{{{0, 1}, {0, 0}, {1, 0}}},  {{{0, 1}, {0, 0}, {-1, 0}}},
+                                        {{{1, 0}, {0, 1}, {0, 0}}},  {{{0, 0}, {1, 0}, {0, 1}}},
+                                        {{{0, 0}, {-1, 0}, {0, 1}}}, {{{1, 0}, {0, -1}, {0, 0}}}};
+
+double GeometryEta(void) { return 1 / sqrt(GoldenReal(PointDot(basis[0], basis[0]))); }
+
+static Point SignedSum(int choice, int *terms) {
+  Point sum = {0};
+  *terms = 0;
+  for (int i = 0; i < BASIS_SIZE; i++, choice /= 3) {
+    const int sign = choice % 3 - 1;
+    sum = PointAdd(sum, PointScale(basis[i], sign));
+    *terms += sign != 0;
+  }
+  return sum;
+}
+
+static int CompareByHeight(const void *left, const void *right) {
+  const Point *a = left, *b = right;
+  int order = 0;
+  for (int axis = 2; axis >= 0 && !order; axis--) order = GoldenCompare(a->at[axis], b->at[axis]);
+  return order;
+}
+
+bool LinksDerive(Geometry *geometry) {
+  const Golden tau = {0, 1}, tau_squared = GoldenMultiply(tau, tau);
+  const Golden half_b_squared = GoldenMultiply(tau_squared, tau_squared);
+  geometry->b_squared = GoldenScale(half_b_squared, 4);
+  geometry->c_squared = GoldenScale(half_b_squared, 3);
+  for (int choice = 0; choice < SIGN_CHOICES; choice++) {
+    int terms = 0;
+    const Point sum = SignedSum(choice, &terms);
+    const Golden wanted = terms == 4 ? geometry->b_squared : geometry->c_squared;
+    if ((terms != 3 && terms != 4) || !GoldenEqual(PointDot(sum, sum), wanted)) continue;
+    if (geometry->link_count == MAX_LINKS) return false;
+    geometry->link[geometry->link_count++] = sum;
+  }
+  qsort(geometry->link, geometry->link_count, sizeof(Point), CompareByHeight);
+  return true;
+}
+
+bool LinkIsB(const Geometry *geometry, Point vector) {
+  return GoldenEqual(PointDot(vector, vector), geometry->b_squared);
+}
+
+int LinkFind(const Geometry *geometry, Point vector) {
+  const Golden squared = PointDot(vector, vector);
+  if (!GoldenEqual(squared, geometry->b_squared) && !GoldenEqual(squared, geometry->c_squared))
+    return LINK_NONE;
+  for (int link = 0; link < geometry->link_count; link++)
+    if (PointEqual(geometry->link[link], vector)) return link;
+  return LINK_NONE;
+}
+
+bool NodesClash(const Geometry *geometry, Point separation) {
+  const Golden squared = PointDot(separation, separation);
+  const Golden diagonal_squared = GoldenAdd(geometry->b_squared, geometry->c_squared);
+  return GoldenCompare(squared, diagonal_squared) < 0 && GoldenSign(squared) > 0 &&
+         LinkFind(geometry, separation) == LINK_NONE;
+}
+
+Geometry *GeometryCreate(void) {
+  Geometry *geometry = calloc(1, sizeof *geometry);
+  if (geometry && LinksDerive(geometry) && CellsDerive(geometry) && StarsDerive(geometry))
+    return geometry;
+  free(geometry);
+  return NULL;
+}
