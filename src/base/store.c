@@ -93,13 +93,16 @@ static hid_t AccessWithoutLocks(void) {
   return access;
 }
 
-/* The layout of HDF5 1.8 is the oldest in which every header has a checksum. */
+/* The layout of HDF5 1.8 is the oldest in which every header has a checksum. With no times in
+ * it, the same content gives the same bytes. */
 static hid_t CreateShared(const Store *store) {
-  const hid_t access = AccessWithoutLocks();
+  const hid_t access = AccessWithoutLocks(), creation = H5Pcreate(H5P_FILE_CREATE);
   hid_t file = H5I_INVALID_HID;
   if (H5Pset_fapl_mpio(access, store->comm, MPI_INFO_NULL) >= 0 &&
-      H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0)
-    file = H5Fcreate(store->draft, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+      H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
+      H5Pset_obj_track_times(creation, false) >= 0)
+    file = H5Fcreate(store->draft, H5F_ACC_TRUNC, creation, access);
+  StoreRelease(creation);
   StoreRelease(access);
   return file;
 }
