@@ -85,7 +85,7 @@ static void ComponentsAreRankedAndTiesGoToTheGreaterStrain(void **state) {
   for (int run = 0; run < 2; run++) {
     assert_int_equal(Reset(state), 0);
     for (int i = 0; i < 200; i++) {
-      Add(i, i + 1, 1, 0, 0, 0);
+      Add(i, 200, 1, 0, 0, 0);
       for (int k = 0; k <= i % 2; k++) Add(i, i, 2 + i, 0, 0, 0);
     }
     AddFibonacci(200, run ? 1 : -1);
