@@ -57,8 +57,9 @@ static PetscErrorCode StoreSettings(void) {
   PetscFunctionReturn(0);
 }
 
-/* Some ranks may still be inside PETSc, waiting for the one that failed. */
-static int AbandonStart(void) {
+/* Some ranks may still be inside PETSc, waiting for the one that failed. PETSc is half started, so
+ * no exit handler may run. */
+static _Noreturn void AbandonStart(void) {
   const int status =
       petsc_failure.code == PETSC_ERR_MEM || petsc_failure.code == PETSC_ERR_LIB ? 1 : 2;
   int ranks = 1, rank = 0;
@@ -68,7 +69,7 @@ static int AbandonStart(void) {
   (void)fprintf(stderr, "phason: PETSc cannot start with these options: %s.\n",
                 petsc_failure.message);
   (void)(ranks > 1 ? MPI_Abort(MPI_COMM_WORLD, status) : MPI_Finalize());
-  return status;
+  _exit(status);
 }
 
 int StartupBegin(char *program, int count, char *const *words, const Settings **settings) {
@@ -79,7 +80,7 @@ int StartupBegin(char *program, int count, char *const *words, const Settings **
     (void)fprintf(stderr, "phason: MPI cannot start. Check that the launcher fits its library.\n");
     return 1;
   }
-  if (StartPetsc(program) || StoreSettings() || FailureInstall()) return AbandonStart();
+  if (StartPetsc(program) || StoreSettings() || FailureInstall()) AbandonStart();
   /* A reader that has gone, or a limit on file size, then fails the write and not the process. */
   (void)signal(SIGPIPE, SIG_IGN);
   (void)signal(SIGXFSZ, SIG_IGN);
