@@ -128,6 +128,9 @@ dataset() {
     echo "{\"$path\": $(dataset run/results.h5 "$path")}"
   done | jq -s add >datasets.json
   jq -e --argjson columns "$columns" '. == $columns' datasets.json
+  names() { h5dump -n "$1" | awk '$1 == "dataset" { print $2 }' | sort; }
+  names "$PHASON_ROOT/tests/data/results-v1.h5" >old
+  [[ -s old && -z $(names run/results.h5 | comm -23 old -) ]]
   h5dump -a /entropy_per_volume/units run/results.h5 | grep -F '"k_B/L^3"'
   h5dump -a /residuals/stiffness/units run/results.h5 | grep -F '"1"'
 }

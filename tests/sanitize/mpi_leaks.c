@@ -27,7 +27,10 @@ int dlclose(void *handle) {
   return 0;
 }
 
-/* The launcher's client allocates on a thread of its own. */
-const char *__lsan_default_suppressions(void) { return "leak:libpmix\nleak:libevent\n"; }
+/* The launcher's client allocates on a thread of its own, and Open MPI never frees a file's shared
+ * pointer. */
+const char *__lsan_default_suppressions(void) {
+  return "leak:libpmix\nleak:libevent\nleak:mca_sharedfp\n";
+}
 const char *__lsan_default_options(void) { return "print_suppressions=0"; }
 #endif
