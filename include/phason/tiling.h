@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
   double rise;                    /* R_z; may be 0 for an edge, but is positive around a cycle */
   double shift[TILING_MAX_AXES];  /* H, less the part that the base's own strain explains */
-  double tiles[TILING_MAX_KINDS]; /* a tile may be counted in shares, over several steps */
+  double tiles[TILING_MAX_KINDS]; /* a tile may be counted in shares of n/5040, over steps */
   unsigned mirror; /* bit i: the target's frame, and all that follows, has perp axis i reversed */
 } Step;
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 static void SwapEdges(const Chain *chain, LocalIndex first, LocalIndex second) {
-  char spare[sizeof(ChainEdge) + TILING_MAX_KINDS * sizeof(double)];
+  char spare[sizeof(ChainEdge) + TILING_MAX_KINDS * sizeof(int32_t)];
   memcpy(spare, ChainEdgeAt(chain, first), chain->edge_bytes);
   memcpy(ChainEdgeAt(chain, first), ChainEdgeAt(chain, second), chain->edge_bytes);
   memcpy(ChainEdgeAt(chain, second), spare, chain->edge_bytes);
@@ -159,7 +159,7 @@ PetscErrorCode ChainsDestroy(int count, Chain **chains) {
   PetscFunctionBeginUser;
   for (int c = 0; *chains && c < count; c++) {
     PetscCall(PetscFree((*chains)[c].edge_start));
-    PetscCall(PetscFree((*chains)[c].edges));
+    PagesFree(&(*chains)[c].edges);
     PetscCall(PetscFree((*chains)[c].ghosts));
     PetscCall(PetscFree((*chains)[c].row_of_junction));
   }

@@ -7,14 +7,18 @@
 #define PHASON_TRANSFER_CHAIN_H
 
 #include "phason/components.h"
+#include "phason/pages.h"
 
 enum { MIRROR_COUNT = 1 << TILING_MAX_AXES };
+
+/* A multiple of every number up to 10, and of 12 and 16, so any usual share of a tile is exact. */
+enum { TILE_PARTS = 5040 };
 
 /* The sums along a path, in the frame of the component's root as seen from the path's row. */
 typedef struct {
   int64_t link; /* column * MIRROR_COUNT + mirror, since edges are most of the solver's memory */
   double rise, shift[TILING_MAX_AXES];
-  double tiles[]; /* one for each kind */
+  int32_t parts[]; /* of the tiles of each kind, in units of 1 / TILE_PARTS */
 } ChainEdge;
 
 typedef struct {
@@ -24,7 +28,7 @@ typedef struct {
   LocalIndex rows, edge_count, longest_row;
   LocalIndex *edge_start; /* rows + 1 offsets */
   size_t edge_bytes;
-  char *edges;
+  Pages edges;
   PetscInt ghost_count;
   PetscInt *ghosts; /* column rows + k is the other ranks' row ghosts[k] */
   /* Junction first_row + i, in an order that does not depend on the ranks, is this rank's row
@@ -39,7 +43,11 @@ typedef struct {
 } ChainRequest;
 
 static inline ChainEdge *ChainEdgeAt(const Chain *chain, LocalIndex edge) {
-  return (ChainEdge *)(chain->edges + edge * chain->edge_bytes);
+  return (ChainEdge *)((char *)chain->edges.data + edge * chain->edge_bytes);
+}
+
+static inline double ChainEdgeTiles(const ChainEdge *edge, int kind) {
+  return edge->parts[kind] * (1.0 / TILE_PARTS);
 }
 
 static inline int64_t ChainEdgeColumn(const ChainEdge *edge) {

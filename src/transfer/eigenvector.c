@@ -8,6 +8,10 @@ static const double least_probability = 1e-200;
 /* An entry this far below a Krylov vector's largest may be noise. */
 static const double noise = 1e-10;
 
+/* The residual is the worst row's, which is well above the typical one that the tolerance is for.
+ */
+static const double worth_solving = 10;
+
 enum { MOST_SPREADING_STEPS = 1000 };
 
 /* Turns an eigenvector to be positive, with largest entry 1, and replaces the noise. */
@@ -60,7 +64,7 @@ PetscErrorCode TransferImproveRight(Transfer *transfer, double tolerance) {
   PetscFunctionBeginUser;
   PetscCall(MatCreateVecs(transfer->matrix, &right, &work));
   PetscCall(MeasureRight(transfer, right, work));
-  if (transfer->right_residual > tolerance) {
+  if (transfer->right_residual > worth_solving * tolerance) {
     PetscCall(FilterEigenvector(transfer, NULL, tolerance, right));
     PetscCall(Absorb(transfer, right, work));
     PetscCall(MeasureRight(transfer, right, work));
@@ -105,7 +109,7 @@ PetscErrorCode TransferImproveLeft(Transfer *transfer, double tolerance) {
   PetscFunctionBeginUser;
   PetscCall(MatCreateVecs(transfer->matrix, &scale, &left));
   PetscCall(SpreadProbability(transfer, scale, left));
-  if (transfer->left_residual > tolerance) {
+  if (transfer->left_residual > worth_solving * tolerance) {
     PetscCall(VecPointwiseDivide(left, transfer->probability, scale));
     PetscCall(FilterEigenvector(transfer, scale, tolerance, left));
     PetscCall(MakePositive(left, 0));

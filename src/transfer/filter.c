@@ -1,6 +1,8 @@
 #include "filter.h"
 
-enum { DEGREE = 8, BASIS_SIZE = 8, MOST_RESTARTS = 1000, MOST_LINEAR_STEPS = 2000 };
+/* Both degrees are even. The basis is a good part of the memory of a run. */
+enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8, BASIS_SIZE = 6 };
+enum { MOST_RESTARTS = 2000, MOST_LINEAR_STEPS = 2000 };
 
 typedef struct {
   Transfer *transfer;
@@ -21,7 +23,7 @@ static PetscErrorCode ApplyFilter(Mat shell, Vec x, Vec y) {
   PetscFunctionBeginUser;
   PetscCall(MatShellGetContext(shell, &filter));
   if (filter->scale) PetscCall(VecPointwiseMult(y, x, filter->scale));
-  for (int power = 0; power < DEGREE; power += 2) {
+  for (int power = 0; power < EIGEN_DEGREE; power += 2) {
     PetscCall(Multiply(filter, power || filter->scale ? y : x, filter->work));
     PetscCall(Multiply(filter, filter->work, y));
   }
@@ -103,7 +105,7 @@ static PetscErrorCode ApplyDifference(Mat shell, Vec x, Vec y) {
   PetscCall(VecAYPX(y, -1, x));
   if (!filter->singular) PetscFunctionReturn(0);
   PetscCall(VecDot(x, filter->transfer->probability, &mean));
-  PetscCall(VecShift(y, mean / DEGREE));
+  PetscCall(VecShift(y, mean / LINEAR_DEGREE));
   PetscFunctionReturn(0);
 }
 
@@ -115,7 +117,7 @@ static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
   PetscCall(PCShellGetContext(pc, &filter));
   Vec from = filter->work, to = y;
   PetscCall(VecAXPBY(from, 0.5, 0, x));
-  for (int power = 1; power < DEGREE; power++) {
+  for (int power = 1; power < LINEAR_DEGREE; power++) {
     PetscCall(MatMultAdd(filter->transfer->matrix, from, x, to));
     PetscCall(TransferTick(filter->transfer, 1));
     Vec spare = from;

@@ -37,7 +37,7 @@ static double Observe(const Observable *observable, const Row *row, const ChainE
   if (observable->axis >= 0)
     return value + MirrorSign(row->frame, observable->axis) * edge->shift[observable->axis];
   for (int kind = 0; kind < observable->kinds; kind++)
-    value += TileMixture(kind) * edge->tiles[kind];
+    value += TileMixture(kind) * ChainEdgeTiles(edge, kind);
   return value;
 }
 

@@ -6,7 +6,7 @@ enum { MOST_ROUNDS = 200, MOST_SWEEPS = 20000 };
 /* SLEPc gets a matrix whose row sums' logarithms differ by no more than this. */
 static const double balanced_spread = 3;
 
-static const double first_tolerance = 1e-3;
+static const double loosest_tolerance = 1e-2;
 
 /* The goals are for the worst row, and SLEPc's tolerance is for a typical one. */
 static const double typical_to_worst = 1e-2;
@@ -43,14 +43,18 @@ static PetscErrorCode Balance(Transfer *transfer, Vec log_sums) {
 
 /* Sets the matrix to the weights at the present s, up to a common factor. */
 static PetscErrorCode FillBalanced(Transfer *transfer) {
-  double highest;
+  double lowest, highest;
   Vec sums;
 
   PetscFunctionBeginUser;
   PetscCall(VecDuplicate(transfer->probability, &sums));
-  PetscCall(Balance(transfer, sums));
   PetscCall(TransferFill(transfer, 0, sums));
-  PetscCall(VecMax(sums, NULL, &highest));
+  PetscCall(Bracket(sums, &lowest, &highest));
+  if (!(highest - lowest <= balanced_spread)) {
+    PetscCall(Balance(transfer, sums));
+    PetscCall(TransferFill(transfer, 0, sums));
+    PetscCall(Bracket(sums, &lowest, &highest));
+  }
   PetscCall(VecShift(sums, -highest));
   PetscCall(VecExp(sums));
   PetscCall(MatDiagonalScale(transfer->matrix, sums, NULL));
@@ -77,7 +81,7 @@ static PetscErrorCode AddRow(const Row *row, void *context) {
     for (int i = 0; i < TILING_MAX_AXES; i++)
       sums.shift[i] += weight * MirrorSign(row->frame, i) * edge->shift[i];
     for (int kind = 0; kind < averaging->kinds; kind++)
-      sums.tiles[kind] += weight * edge->tiles[kind];
+      sums.tiles[kind] += weight * ChainEdgeTiles(edge, kind);
   }
   averaging->sums = sums;
   return 0;
@@ -112,26 +116,43 @@ static PetscErrorCode Evaluate(Transfer *transfer, double right_tolerance, doubl
   PetscFunctionReturn(0);
 }
 
+/* ln Lambda, and minus its slope, at one s. */
+typedef struct {
+  double s, miss, volume;
+} Point;
+
+/* Halley's step, with the curvature from the point before, where that is a modest correction. */
+static double NextS(const Point *now, const Point *before) {
+  const double step = now->miss / now->volume;
+  if (before->volume == 0 || before->s == now->s) return now->s + step;
+  const double curvature = (before->volume - now->volume) / (now->s - before->s);
+  const double correction = step * curvature / (2 * now->volume);
+  return now->s + (curvature > 0 && fabs(correction) < 0.3 ? step / (1 - correction) : step);
+}
+
 PetscErrorCode TransferConverge(Transfer *transfer, double right_goal, double left_goal) {
-  double tolerance = first_tolerance;
+  Point before = {0};
   PetscBool usable;
 
   PetscFunctionBeginUser;
   for (int round = 0; round < MOST_ROUNDS && !transfer->trouble; round++) {
+    const double tolerance = transfer->tolerance =
+        PetscMin(transfer->tolerance / 4, loosest_tolerance);
     PetscCall(Evaluate(transfer, PetscMax(tolerance, typical_to_worst * right_goal),
                        PetscMax(tolerance, typical_to_worst * left_goal), &usable));
-    const double miss = transfer->means.log_eigenvalue;
+    const Point now = {transfer->s, transfer->means.log_eigenvalue,
+                       transfer->shape->area * transfer->means.rise};
     PetscCall(PetscInfo(
-        transfer->matrix, "s %.15g ln Lambda %.1e right %.1e left %.1e products %g\n", transfer->s,
-        miss, transfer->right_residual, transfer->left_residual, (double)transfer->products));
-    tolerance /= 4;
+        transfer->matrix, "s %.15g, ln Lambda %.1e, residuals %.1e %.1e, products %g\n", now.s,
+        now.miss, transfer->right_residual, transfer->left_residual, (double)transfer->products));
     if (!usable) continue;
-    if (fabs(miss) <= right_goal && transfer->right_residual <= right_goal &&
+    if (fabs(now.miss) <= right_goal && transfer->right_residual <= right_goal &&
         transfer->left_residual <= left_goal)
       PetscFunctionReturn(0);
-    transfer->s += miss / (transfer->shape->area * transfer->means.rise);
-    /* The next step will be about miss^2, and would undo any greater accuracy. */
-    tolerance = PetscMin(tolerance, 1e-2 * miss * miss);
+    transfer->s = NextS(&now, &before);
+    before = now;
+    /* The next miss will be below the square of this one, and would undo any greater accuracy. */
+    transfer->tolerance = PetscMin(tolerance, 1e-1 * now.miss * now.miss);
   }
   if (!transfer->trouble) transfer->trouble = TROUBLE_EIGENVECTOR;
   PetscFunctionReturn(0);

@@ -13,21 +13,16 @@ typedef struct {
 } Walker;
 
 typedef struct {
-  int32_t *row; /* of each edge */
-  LocalIndex capacity;
-} Arrivals;
-
-typedef struct {
   const Tiling *tiling;
   const ChainRequest *request;
   Chain *chains;
-  Arrivals *arrivals;
+  Pages *edge_rows;    /* for each chain, an int32_t an edge */
   int32_t *row;        /* each surface's place among this rank's rows of its chain, or NO_ROW */
   GlobalIndex *before; /* for each chain, the junctions on lower ranks */
 } Builder;
 
 static size_t EdgeBytes(const Tiling *tiling) {
-  return sizeof(ChainEdge) + tiling->shape.kinds * sizeof(double);
+  return ExchangePadded(sizeof(ChainEdge) + tiling->shape.kinds * sizeof(int32_t));
 }
 
 static PetscBool IsDealt(const Builder *builder, const Components *components, int label) {
@@ -38,13 +33,23 @@ static PetscBool IsDealt(const Builder *builder, const Components *components, i
 static const ChainEdge *PathOf(const Walker *walker) { return (const ChainEdge *)(walker + 1); }
 
 /* A NULL path is an empty one. */
-static void Extend(const ChainEdge *path, int64_t link, const Step *step, int kinds,
-                   ChainEdge *sum) {
+static PetscErrorCode Extend(const ChainEdge *path, int64_t link, const Step *step, int kinds,
+                             ChainEdge *sum) {
+  PetscFunctionBeginHot;
   sum->link = link ^ step->mirror;
   sum->rise = (path ? path->rise : 0) + step->rise;
   for (int i = 0; i < TILING_MAX_AXES; i++)
     sum->shift[i] = (path ? path->shift[i] : 0) + MirrorSign((unsigned)link, i) * step->shift[i];
-  for (int k = 0; k < kinds; k++) sum->tiles[k] = (path ? path->tiles[k] : 0) + step->tiles[k];
+  for (int k = 0; k < kinds; k++) {
+    const double parts = (path ? path->parts[k] : 0) + step->tiles[k] * TILE_PARTS;
+    sum->parts[k] = fabs(parts) < INT32_MAX ? (int32_t)(parts + copysign(0.5, parts)) : 0;
+    PetscCheck(
+        fabs(parts - sum->parts[k]) < 1e-6, PETSC_COMM_SELF, PETSC_ERR_SUP,
+        "This tiling adds %.10g tiles of one kind between two junctions of its graph, but the "
+        "solver counts only multiples of 1/%d, up to %d. Choose another tiling or base.",
+        parts / TILE_PARTS, TILE_PARTS, INT32_MAX / TILE_PARTS);
+  }
+  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode WalkOn(Relay *relay, LocalIndex surface, const ChainEdge *path,
@@ -61,7 +66,7 @@ static PetscErrorCode WalkOn(Relay *relay, LocalIndex surface, const ChainEdge *
     Walker *walker = record;
     walker->label = relay->components->label[surface];
     walker->row = NO_ROW;
-    Extend(path, link, &step, tiling->shape.kinds, (ChainEdge *)(walker + 1));
+    PetscCall(Extend(path, link, &step, tiling->shape.kinds, (ChainEdge *)(walker + 1)));
   }
   PetscFunctionReturn(0);
 }
@@ -77,17 +82,14 @@ static PetscErrorCode Depart(Relay *relay, LocalIndex surface) {
 
 static PetscErrorCode Keep(const Builder *builder, const Walker *walker, int32_t row) {
   Chain *chain = &builder->chains[walker->label];
-  Arrivals *arrivals = &builder->arrivals[walker->label];
+  Pages *rows = &builder->edge_rows[walker->label];
 
   PetscFunctionBeginHot;
-  if (chain->edge_count == arrivals->capacity) {
-    PetscCheck(chain->edge_count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
-               "One rank would hold over 2^31 entries of the transfer matrix. Run on more ranks.");
-    arrivals->capacity = PetscMin(16 + arrivals->capacity * 3 / 2, INT32_MAX);
-    PetscCall(PetscRealloc(arrivals->capacity * chain->edge_bytes, &chain->edges));
-    PetscCall(PetscRealloc(arrivals->capacity * sizeof(int32_t), &arrivals->row));
-  }
-  arrivals->row[chain->edge_count] = row;
+  PetscCheck(chain->edge_count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
+             "One rank would hold over 2^31 entries of the transfer matrix. Run on more ranks.");
+  PetscCall(PagesReserve(&chain->edges, (chain->edge_count + 1) * chain->edge_bytes));
+  PetscCall(PagesReserve(rows, (chain->edge_count + 1) * sizeof row));
+  ((int32_t *)rows->data)[chain->edge_count] = row;
   memcpy(ChainEdgeAt(chain, chain->edge_count++), PathOf(walker), chain->edge_bytes);
   PetscFunctionReturn(0);
 }
@@ -195,16 +197,16 @@ PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, co
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(count, chains));
   builder.chains = *chains;
-  PetscCall(PetscCalloc2(count, &builder.arrivals, count, &builder.before));
+  PetscCall(PetscCalloc2(count, &builder.edge_rows, count, &builder.before));
   PetscCall(LayOutChains(graph, components, &builder));
   relay.table = builder.row;
   PetscCall(RelayRun(&relay));
   PetscCall(PetscFree(builder.row));
   for (int c = 0; c < count; c++) {
     if (builder.chains[c].comm != MPI_COMM_NULL)
-      PetscCall(ChainArrange(&builder.chains[c], builder.arrivals[c].row));
-    PetscCall(PetscFree(builder.arrivals[c].row));
+      PetscCall(ChainArrange(&builder.chains[c], builder.edge_rows[c].data));
+    PagesFree(&builder.edge_rows[c]);
   }
-  PetscCall(PetscFree2(builder.arrivals, builder.before));
+  PetscCall(PetscFree2(builder.edge_rows, builder.before));
   PetscFunctionReturn(0);
 }

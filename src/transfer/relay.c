@@ -21,25 +21,25 @@ static LocalIndex SurfaceBelow(const Relay *relay, size_t records) {
   return *(const LocalIndex *)((const char *)relay->waiting.data + relay->waiting_bytes - distance);
 }
 
-static void Prefetch(const Relay *relay) {
+static PetscErrorCode TakeNewest(Relay *relay) {
   const Graph *graph = relay->graph;
   const LocalIndex far = SurfaceBelow(relay, (size_t)2 * LOOKAHEAD);
+  const LocalIndex edge = graph->edge_start[SurfaceBelow(relay, LOOKAHEAD)];
+
   __builtin_prefetch(&relay->components->label[far]);
+  __builtin_prefetch(&relay->components->frame[far]);
   __builtin_prefetch(&relay->table[far]);
   __builtin_prefetch(&graph->edge_start[far]);
-  const LocalIndex edge = graph->edge_start[SurfaceBelow(relay, LOOKAHEAD)];
   __builtin_prefetch(&graph->target[edge]);
   __builtin_prefetch(&graph->step[edge * graph->step_bytes]);
+  relay->waiting_bytes -= relay->record_bytes;
+  return relay->arrive(relay, (const char *)relay->waiting.data + relay->waiting_bytes);
 }
 
 /* The newest records go first, which keeps few of them waiting. */
 static PetscErrorCode FillRound(Relay *relay, LocalIndex *next) {
   PetscFunctionBeginUser;
-  while (relay->waiting_bytes && !ExchangeIsFull(relay->exchange)) {
-    relay->waiting_bytes -= relay->record_bytes;
-    Prefetch(relay);
-    PetscCall(relay->arrive(relay, (const char *)relay->waiting.data + relay->waiting_bytes));
-  }
+  while (relay->waiting_bytes && !ExchangeIsFull(relay->exchange)) PetscCall(TakeNewest(relay));
   for (; *next < relay->graph->count && !ExchangeIsFull(relay->exchange); ++*next)
     if (relay->components->label[*next] != COMPONENT_NONE) PetscCall(relay->begin(relay, *next));
   PetscFunctionReturn(0);

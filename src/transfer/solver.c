@@ -105,6 +105,7 @@ static PetscErrorCode FindForEach(const Solver *solver, const double *lowest,
 
   PetscFunctionBeginUser;
   for (int dealt = 1; dealt >= 0; dealt--) {
+    const Transfer *before = NULL;
     Trouble trouble = TROUBLE_NONE;
     for (int k = 0; k < candidates->count && !trouble; k++) {
       Transfer *transfer = &candidates->transfers[k];
@@ -113,7 +114,10 @@ static PetscErrorCode FindForEach(const Solver *solver, const double *lowest,
       if (lowest &&
           !FreeEnergiesTie(transfer->shape, *lowest, findings->values.free_energy_density))
         continue;
+      /* Components differ little in s, so the one before gives a fresh one its start. */
+      if (before && !transfer->products) transfer->s = before->s;
       PetscCall(find(transfer, findings));
+      before = transfer;
       trouble = findings->trouble;
     }
     PetscCall(ShareFindings(solver));

@@ -42,6 +42,7 @@ typedef struct {
   Vec potential, probability;
   double *column_potential; /* from TransferSpread */
 
+  double tolerance; /* that Newton's method has reached in this field */
   Means means;
   double right_residual, left_residual; /* the largest relative one of any row */
   int64_t products;

@@ -1,6 +1,8 @@
 /* The weights of a chain's edges, which are worked out whenever they are needed. */
 #include "transfer.h"
 
+enum { LOOKAHEAD = 24 };
+
 /* A logarithm this large is rounded by 1e-11, which is as much as the residuals allow. */
 static const double largest_log_weight = 1e5;
 
@@ -10,6 +12,7 @@ PetscErrorCode TransferSetField(Transfer *transfer, const Field *field) {
   int too_strong = 0;
 
   PetscFunctionBeginUser;
+  transfer->tolerance = 1;
   transfer->field = (Field){0};
   PetscCall(PetscArraycpy(transfer->field.mu, field->mu, shape->axes));
   PetscCall(PetscArraycpy(transfer->field.tile_energy, field->tile_energy, shape->kinds));
@@ -17,7 +20,8 @@ PetscErrorCode TransferSetField(Transfer *transfer, const Field *field) {
     const ChainEdge *edge = ChainEdgeAt(chain, e);
     double size = 0;
     for (int i = 0; i < shape->axes; i++) size += fabs(shape->area * field->mu[i] * edge->shift[i]);
-    for (int k = 0; k < shape->kinds; k++) size += fabs(field->tile_energy[k] * edge->tiles[k]);
+    for (int k = 0; k < shape->kinds; k++)
+      size += fabs(field->tile_energy[k] * ChainEdgeTiles(edge, k));
     if (!(size <= largest_log_weight)) too_strong = 1;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &too_strong, 1, MPI_INT, MPI_MAX, chain->comm));
@@ -46,17 +50,20 @@ static Prices PricesInFrame(const Transfer *transfer, unsigned frame) {
 static double LogWeight(const Prices *prices, const ChainEdge *edge) {
   double sum = prices->rise * edge->rise;
   for (int i = 0; i < TILING_MAX_AXES; i++) sum += prices->shift[i] * edge->shift[i];
-  for (int k = 0; k < prices->kinds; k++) sum += prices->tiles[k] * edge->tiles[k];
+  for (int k = 0; k < prices->kinds; k++) sum += prices->tiles[k] * ChainEdgeTiles(edge, k);
   return sum;
 }
 
 static void WeighRow(const Transfer *transfer, const Prices *prices, LocalIndex first_edge,
                      Row *row) {
+  const Chain *chain = transfer->chain;
   const double *potential = transfer->column_potential;
   const Unfolding *unfolding = &transfer->unfolding;
   double largest = -INFINITY, sum = 0;
   for (int k = 0; k < row->count; k++) {
-    const ChainEdge *edge = ChainEdgeAt(transfer->chain, first_edge + k);
+    const ChainEdge *edge = ChainEdgeAt(chain, first_edge + k);
+    const LocalIndex ahead = PetscMin(first_edge + k + LOOKAHEAD, chain->edge_count - 1);
+    __builtin_prefetch(&potential[ChainEdgeColumn(ChainEdgeAt(chain, ahead)) * unfolding->copies]);
     const unsigned frame = row->frame ^ ChainEdgeMirror(edge);
     const int copy = unfolding->copy_of[frame];
     const PetscInt column = (PetscInt)ChainEdgeColumn(edge) * unfolding->copies + copy;
