@@ -21,7 +21,8 @@ typedef struct {
   Tiling tiling;
   Expander *expander;
   double eta;
-  double along[3][1 << STEP_RANK_BITS]; /* H of a step, by the rank of its coordinate */
+  double rise[1 << STEP_RANK_BITS];
+  double along[3][1 << STEP_RANK_BITS]; /* R_z and H of a step, by the ranks of its coordinates */
   int found_count;
   Successor found[MAX_STARS];
   uint8_t *bytes; /* each successor's step and then its surface */
@@ -65,8 +66,7 @@ static void ReadStep(const Tiling *tiling, const uint8_t *bytes, Step *step) {
     rank = BitsRead(&reader, STEP_RANK_BITS);
     step->shift[axis] = canonical->along[axis][rank];
   }
-  const Coordinate z = canonical->expander->torus->axis[2].by_rank[rank];
-  step->rise = canonical->eta * GoldenReal(CoordinateValue(z));
+  step->rise = canonical->rise[rank];
   for (int type = 0; type < CELL_TYPES; type++)
     step->tiles[type] = (double)BitsRead(&reader, STEP_SHARE_BITS) * (1.0 / SharesPerCell(type));
 }
@@ -160,6 +160,7 @@ static void TabulateShifts(Canonical *canonical) {
                                        GoldenReal(torus->base.side[i])
                                  : GoldenPerp(CoordinateValue(coordinate));
       canonical->along[i][rank] = canonical->eta * shift;
+      if (i == 2) canonical->rise[rank] = canonical->eta * GoldenReal(CoordinateValue(coordinate));
     }
   }
 }

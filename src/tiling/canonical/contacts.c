@@ -32,6 +32,8 @@ static int NumberOffset(ContactBuilder *builder, int axis, Golden difference) {
 
 static bool AddContact(ContactBuilder *builder, Point separation) {
   Contacts *contacts = builder->contacts;
+  if (GoldenCompare(PointDot(separation, separation), builder->geometry->diagonal_squared) > 0)
+    return true;
   int offset[3];
   for (int axis = 0; axis < 3; axis++) {
     offset[axis] = NumberOffset(builder, axis, separation.at[axis]);

@@ -1,10 +1,11 @@
-/* What two nodes, at most two links apart, demand of each other's stars. */
+/* What two nodes demand of each other's stars, when they are at most two links and at most the
+ * rectangle's diagonal apart. Nodes further apart would rule out almost nothing more. */
 #ifndef PHASON_CANONICAL_CONTACTS_H
 #define PHASON_CANONICAL_CONTACTS_H
 
 #include "torus.h"
 
-enum { MAX_CONTACTS = 2048, MAX_OFFSETS = 48 };
+enum { MAX_CONTACTS = 512, MAX_OFFSETS = 32 };
 
 typedef struct {
   LinkSet required; /* links that end on the other node */

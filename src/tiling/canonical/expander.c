@@ -4,22 +4,32 @@
 
 enum { ORIGIN = 0 };
 
+/* Fetching all the descriptions before reading any lets the cache misses overlap. */
 bool ExpanderEmit(Expander *expander, int32_t above, SurfaceSink sink, void *context) {
-  Patch *patch = expander->patch;
-  OpenNode *open = expander->outline.node;
-  Shares added = 0;
+  const Patch *patch = expander->patch;
+  const Knowledge *knowledge = patch->state->of;
+  OpenNode *outline = expander->outline.node;
+  int changed_count = 0, open_count = 0;
   for (int i = 0; i < patch->state->count; i++) {
-    const Node *node = &patch->node[i];
-    const Knowledge *knowledge = &patch->state->of[i];
-    const PartialStar *partial =
-        PartialStarWith(expander->partials, node->old | knowledge->certain);
-    if (!partial) return PatchFail(patch, PATCH_NO_MEMORY);
-    added += partial->shares - node->old_shares;
-    *open = (OpenNode){patch->site[i], partial, knowledge->certain & ~knowledge->built};
-    open += PatchIsOpen(patch, i) & (node->height > above);
+    outline[i] = (OpenNode){patch->site[i], patch->node[i].partial,
+                            knowledge[i].certain & ~knowledge[i].built};
+    expander->changed[changed_count] = i;
+    changed_count += knowledge[i].certain != 0;
   }
-  expander->outline.count = (int)(open - expander->outline.node);
-  return !expander->outline.count || sink(context, &expander->outline, added);
+  for (int k = 0; k < changed_count; k++)
+    PartialStarPrefetch(expander->partials, PatchLinks(patch, expander->changed[k]));
+  Shares added = 0;
+  for (int k = 0; k < changed_count; k++) {
+    const int i = expander->changed[k];
+    outline[i].partial = PartialStarWith(expander->partials, PatchLinks(patch, i));
+    added += outline[i].partial->shares - patch->node[i].old_shares;
+  }
+  for (int i = 0; i < patch->state->count; i++) {
+    outline[open_count] = outline[i];
+    open_count += PatchIsOpen(patch, i) & (patch->node[i].height > above);
+  }
+  expander->outline.count = open_count;
+  return !open_count || sink(context, &expander->outline, added);
 }
 
 /* Decides the origin's links one at a time, so that stars with links in common share the work. */
@@ -41,11 +51,8 @@ bool ExpanderExpand(Expander *expander, const uint8_t *surface, size_t size, Sur
   Patch *patch = expander->patch;
   PatchClear(patch);
   if (!OutlineDecode(surface, size, expander->torus, expander->partials, &expander->outline))
-    return PatchFail(patch, "it is damaged, or " PATCH_NO_MEMORY);
-  for (int i = 0; i < expander->outline.count; i++) {
-    const OpenNode *node = &expander->outline.node[i];
-    if (!PatchAddOld(patch, node->site, node->partial, node->waiting)) return false;
-  }
+    return PatchFail(patch, "it is damaged");
+  PatchLoad(patch, &expander->outline);
   return PatchSettle(patch) ? Branch(expander, 0, sink, context) : !patch->failure;
 }
 
@@ -53,11 +60,9 @@ static bool CreateParts(Expander *expander, const Base *base, const Kernels *ker
   expander->geometry = GeometryCreate();
   if (!expander->geometry) return false;
   expander->torus = TorusCreate(expander->geometry, base);
-  expander->partials = PartialStarsCreate(expander->geometry, kernels);
+  expander->partials = PartialStarsCreate(expander->geometry);
   if (!expander->torus || !expander->partials) return false;
-  expander->contacts = ContactsCreate(expander->geometry, expander->torus);
-  if (!expander->contacts) return false;
-  expander->patch = PatchCreate(expander->torus, expander->contacts, expander->partials);
+  expander->patch = PatchCreate(expander->geometry, expander->torus, kernels);
   if (!expander->patch) return false;
   const int capacity = expander->patch->capacity;
   for (int depth = 0; depth < MAX_STAR_LINKS; depth++) {
@@ -65,7 +70,8 @@ static bool CreateParts(Expander *expander, const Base *base, const Kernels *ker
     if (!expander->saved[depth]) return false;
   }
   expander->outline = (Outline){0, capacity, calloc(capacity, sizeof(OpenNode))};
-  return expander->outline.node != NULL;
+  expander->changed = calloc(capacity + 1, sizeof *expander->changed);
+  return expander->outline.node && expander->changed;
 }
 
 Expander *ExpanderCreate(const Base *base, const Kernels *kernels) {
@@ -77,10 +83,10 @@ Expander *ExpanderCreate(const Base *base, const Kernels *kernels) {
 
 void ExpanderDestroy(Expander *expander) {
   if (!expander) return;
+  free(expander->changed);
   free(expander->outline.node);
   for (int depth = 0; depth < MAX_STAR_LINKS; depth++) free(expander->saved[depth]);
   PatchDestroy(expander->patch);
-  free(expander->contacts);
   PartialStarsDestroy(expander->partials);
   free(expander->torus);
   free(expander->geometry);

@@ -12,10 +12,10 @@ typedef bool (*SurfaceSink)(void *context, const Outline *outline, Shares added)
 typedef struct {
   Geometry *geometry;
   Torus *torus;
-  Contacts *contacts;
   PartialStars *partials;
   Patch *patch;
   Outline outline;
+  int *changed; /* the nodes that have gained a link */
   /* Each level of a step's recursion gives the origin one more link. */
   PatchState *saved[MAX_STAR_LINKS];
 } Expander;

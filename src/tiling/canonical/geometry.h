@@ -50,7 +50,7 @@ typedef struct {
 } Star;
 
 typedef struct {
-  Golden b_squared, c_squared;
+  Golden b_squared, c_squared, diagonal_squared; /* the diagonal is the b by c rectangle's */
   int link_count;
   Point link[MAX_LINKS]; /* lowest first */
   int cell_count;

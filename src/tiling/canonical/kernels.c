@@ -12,6 +12,16 @@ static CommonLinks SiftPortable(const LinkSet *stars, int count, LinkSet known, 
   return common;
 }
 
+static int SelectPortable(const LinkSet *stars, int count, LinkSet known, LinkSet present,
+                          LinkSet *copy) {
+  int kept = 0;
+  for (int i = 0; i < count; i++) {
+    copy[kept] = stars[i];
+    kept += (stars[i] & known) == present;
+  }
+  return kept;
+}
+
 static int16_t MultiplyHigh(int16_t a, int16_t b) { return (int16_t)(a * b >> 16); }
 
 static uint64_t NearPortable(const PhaseBlock *block, const int16_t centre[3], const Reach *reach) {
@@ -31,7 +41,7 @@ static uint64_t NearPortable(const PhaseBlock *block, const int16_t centre[3], c
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
-#define AVX512 __attribute__((target("avx512f,avx512bw")))
+#define AVX512 __attribute__((target("avx512f,avx512bw,popcnt")))
 
 /* ORs the lanes of both vectors at once. */
 AVX2 static CommonLinks Fold(__m256i missing, __m256i any) {
@@ -53,6 +63,23 @@ AVX2 static CommonLinks SiftAvx2(const LinkSet *stars, int count, LinkSet known,
     any = _mm256_or_si256(any, _mm256_and_si256(star, fits));
   }
   return Fold(missing, any);
+}
+
+AVX2 static int SelectAvx2(const LinkSet *stars, int count, LinkSet known, LinkSet present,
+                           LinkSet *copy) {
+  const __m256i knowns = _mm256_set1_epi64x((long long)known);
+  const __m256i presents = _mm256_set1_epi64x((long long)present);
+  int kept = 0;
+  for (int first = 0; first < count; first += 64) {
+    uint64_t fitting = 0;
+    for (int i = 0; i < 64 && first + i < count; i += 4) {
+      const __m256i star = _mm256_loadu_si256((const void *)(stars + first + i));
+      const __m256i fits = _mm256_cmpeq_epi64(_mm256_and_si256(star, knowns), presents);
+      fitting |= (uint64_t)_mm256_movemask_pd(_mm256_castsi256_pd(fits)) << i;
+    }
+    for (; fitting; fitting &= fitting - 1) copy[kept++] = stars[first + __builtin_ctzll(fitting)];
+  }
+  return kept;
 }
 
 AVX2 static __m256i NearSixteen(const PhaseBlock *block, int first, const int16_t centre[3],
@@ -97,6 +124,20 @@ AVX512 static CommonLinks SiftAvx512(const LinkSet *stars, int count, LinkSet kn
   return Fold(OrHalves(_mm512_xor_si512(all, full)), OrHalves(any));
 }
 
+AVX512 static int SelectAvx512(const LinkSet *stars, int count, LinkSet known, LinkSet present,
+                               LinkSet *copy) {
+  const __m512i knowns = _mm512_set1_epi64((long long)known);
+  const __m512i presents = _mm512_set1_epi64((long long)present);
+  int kept = 0;
+  for (int i = 0; i < count; i += STAR_BLOCK) {
+    const __m512i star = _mm512_loadu_si512(stars + i);
+    const __mmask8 fits = _mm512_cmpeq_epi64_mask(_mm512_and_si512(star, knowns), presents);
+    _mm512_storeu_si512(copy + kept, _mm512_mask_compress_epi64(star, fits, star));
+    kept += __builtin_popcount(fits);
+  }
+  return kept;
+}
+
 AVX512 static uint64_t NearAvx512(const PhaseBlock *block, const int16_t centre[3],
                                   const Reach *reach) {
   uint64_t near = 0;
@@ -114,8 +155,8 @@ AVX512 static uint64_t NearAvx512(const PhaseBlock *block, const int16_t centre[
 }
 
 static const Kernels *VectorKernels(int index) {
-  static const Kernels avx2 = {"AVX2", SiftAvx2, NearAvx2};
-  static const Kernels avx512 = {"AVX-512", SiftAvx512, NearAvx512};
+  static const Kernels avx2 = {"AVX2", SiftAvx2, SelectAvx2, NearAvx2};
+  static const Kernels avx512 = {"AVX-512", SiftAvx512, SelectAvx512, NearAvx512};
   if (index == 1 && __builtin_cpu_supports("avx2")) return &avx2;
   if (index == 2 && __builtin_cpu_supports("avx512bw")) return &avx512;
   return NULL;
@@ -131,7 +172,7 @@ static const Kernels *VectorKernels(int index) {
 #endif
 
 const Kernels *KernelsAvailable(int index) {
-  static const Kernels portable = {"portable", SiftPortable, NearPortable};
+  static const Kernels portable = {"portable", SiftPortable, SelectPortable, NearPortable};
   return index == 0 ? &portable : VectorKernels(index);
 }
 

@@ -35,6 +35,7 @@ bool LinksDerive(Geometry *geometry) {
   const Golden half_b_squared = GoldenMultiply(tau_squared, tau_squared);
   geometry->b_squared = GoldenScale(half_b_squared, 4);
   geometry->c_squared = GoldenScale(half_b_squared, 3);
+  geometry->diagonal_squared = GoldenAdd(geometry->b_squared, geometry->c_squared);
   for (int choice = 0; choice < SIGN_CHOICES; choice++) {
     int terms = 0;
     const Point sum = SignedSum(choice, &terms);
@@ -62,8 +63,7 @@ int LinkFind(const Geometry *geometry, Point vector) {
 
 bool NodesClash(const Geometry *geometry, Point separation) {
   const Golden squared = PointDot(separation, separation);
-  const Golden diagonal_squared = GoldenAdd(geometry->b_squared, geometry->c_squared);
-  return GoldenCompare(squared, diagonal_squared) < 0 && GoldenSign(squared) > 0 &&
+  return GoldenCompare(squared, geometry->diagonal_squared) < 0 && GoldenSign(squared) > 0 &&
          LinkFind(geometry, separation) == LINK_NONE;
 }
 

@@ -23,9 +23,8 @@ static Fingerprint FingerprintIn(const Outline *outline, int origin, unsigned mi
     for (int axis = 0; axis < 3; axis++)
       where = where << 16 | PlaceInFrame(torus, node->site, origin_site, mirror, axis)->wrapped;
     if (node->waiting) what += Mix(LinksMirror(partials, node->waiting, mirror));
-    where = Mix(where);
-    sum.high += Mix(where + what);
-    sum.low += Mix(where * MIX_STRIDE ^ what);
+    sum.high += Mix(where * MIX_STRIDE + what);
+    sum.low += Mix(where ^ what);
   }
   return sum;
 }
@@ -57,37 +56,53 @@ static bool LeansForward(Rating rating, unsigned mirror) {
          (mirror & 2 ? -rating.lean[1] : rating.lean[1]) >= 0;
 }
 
-static bool Precedes(Fingerprint a, Fingerprint b) {
-  return a.high != b.high ? a.high < b.high : a.low < b.low;
+static uint64_t Packed(Site site) {
+  return (uint64_t)site.at[0] << 32 | (uint64_t)site.at[1] << 16 | site.at[2];
 }
 
-Frame OutlineFrame(const Outline *outline, const Torus *torus, const PartialStars *partials) {
-  int64_t perp_sum[2] = {0, 0};
-  int32_t lowest = INT32_MAX;
-  Coordinate lowest_z = 0;
+/* A symmetric surface has one fingerprint in several frames. The step depends on which is taken, so
+ * the choice must not fall to the order of the nodes. */
+static bool Precedes(const Outline *outline, Frame a, Frame b) {
+  if (a.fingerprint.high != b.fingerprint.high) return a.fingerprint.high < b.fingerprint.high;
+  if (a.mirror != b.mirror) return a.mirror < b.mirror;
+  return Packed(outline->node[a.origin].site) < Packed(outline->node[b.origin].site);
+}
+
+/* Gives the height of the lowest nodes, and sums the perp positions of all. */
+static Coordinate Survey(const Outline *outline, const Torus *torus, int64_t perp_sum[2]) {
+  int64_t lowest = INT64_MAX;
   for (int i = 0; i < outline->count; i++) {
     const Site site = outline->node[i].site;
     for (int axis = 0; axis < 2; axis++)
       perp_sum[axis] += torus->axis[axis].place[site.at[axis]].perp;
-    const int32_t height = CoordinateHeight(site.at[2]);
-    lowest_z = height < lowest ? site.at[2] : lowest_z;
+    const int64_t height = (int64_t)CoordinateHeight(site.at[2]) * COORDINATES + site.at[2];
     lowest = height < lowest ? height : lowest;
   }
+  return (Coordinate)lowest;
+}
+
+Frame OutlineFrame(const Outline *outline, const Torus *torus, const PartialStars *partials) {
+  int64_t perp_sum[2] = {0, 0};
+  const Coordinate lowest = Survey(outline, torus, perp_sum);
   Rating best = {.stars = MAX_STARS};
+  int first = 0, last = 0;
   for (int i = 0; i < outline->count; i++) {
-    if (outline->node[i].site.at[2] != lowest_z) continue;
+    if (outline->node[i].site.at[2] != lowest) continue;
     const Rating rating = RateOrigin(outline, i, perp_sum, torus);
-    if (CompareRatings(rating, best) < 0) best = rating;
+    const int64_t order = CompareRatings(rating, best);
+    if (order > 0) continue;
+    if (order < 0) first = i;
+    last = i;
+    best = rating;
   }
   Frame frame = {.origin = -1};
-  for (int i = 0; i < outline->count; i++) {
-    if (outline->node[i].site.at[2] != lowest_z) continue;
+  for (int i = first; i <= last; i++) {
+    if (outline->node[i].site.at[2] != lowest) continue;
     const Rating rating = RateOrigin(outline, i, perp_sum, torus);
     for (unsigned mirror = 0; mirror < MIRRORS && !CompareRatings(rating, best); mirror++) {
       if (!LeansForward(rating, mirror)) continue;
-      const Fingerprint fingerprint = FingerprintIn(outline, i, mirror, torus, partials);
-      if (frame.origin < 0 || Precedes(fingerprint, frame.fingerprint))
-        frame = (Frame){i, mirror, fingerprint};
+      const Frame other = {i, mirror, FingerprintIn(outline, i, mirror, torus, partials)};
+      if (frame.origin < 0 || Precedes(outline, other, frame)) frame = other;
     }
   }
   /* The least of several is not evenly spread, and ranks share the surfaces by this half. */
@@ -152,10 +167,11 @@ static bool ReadNode(BitReader *reader, const int width[3], const Torus *torus,
     packed >>= width[axis];
   }
   if (packed >= partials->count) return false;
-  node->partial = partials->described[packed];
-  if (!node->partial) node->partial = PartialStarDescribe(partials, (uint32_t)packed);
+  node->partial = PartialStarNumbered(partials, (uint32_t)packed);
+  __builtin_prefetch(node->partial);
+  __builtin_prefetch(node->partial->star);
   node->waiting = 0;
-  return node->partial != NULL;
+  return true;
 }
 
 bool OutlineDecode(const uint8_t *bytes, size_t size, const Torus *torus, PartialStars *partials,

@@ -34,7 +34,7 @@ size_t OutlineRoom(int count);
 size_t OutlineEncode(const Outline *outline, Frame frame, const Torus *torus,
                      const PartialStars *partials, uint8_t *bytes);
 
-/* False if the bytes are no encoding, or there is no memory. */
+/* False if the bytes are no encoding. */
 bool OutlineDecode(const uint8_t *bytes, size_t size, const Torus *torus, PartialStars *partials,
                    Outline *outline);
 

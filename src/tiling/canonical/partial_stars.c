@@ -1,8 +1,9 @@
 #include "partial_stars.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-enum { MAX_PARTIAL_STARS = 1 << 18 };
+enum { MAX_PARTIAL_STARS = 1 << 18, FIRST_HASH_BITS = 10, LAST_HASH_BITS = 19 };
 
 /* A lone B has four base corners and an apex, and two B have the six apex-like corners of an
  * octahedron. Both come to six shares a B if an apex is worth two. */
@@ -34,11 +35,8 @@ LinkSet LinksMirror(const PartialStars *partials, LinkSet links, unsigned mirror
   return image;
 }
 
-static int Padded(int count) { return (count + STAR_BLOCK - 1) / STAR_BLOCK * STAR_BLOCK; }
-
-static int PadStars(LinkSet *stars, int count) {
-  for (int i = count; i < Padded(count); i++) stars[i] = stars[count - 1];
-  return Padded(count);
+static uint32_t DescriptionWords(int star_count) {
+  return (uint32_t)(sizeof(PartialStar) / sizeof(uint64_t)) + WholeBlocks(star_count);
 }
 
 /* Lists, in ascending order, the partial stars that have `links` and otherwise only some of
@@ -47,6 +45,7 @@ static void Enumerate(PartialStars *partials, LinkSet *stars, int count, LinkSet
                       LinkSet undecided) {
   if (partials->count == MAX_PARTIAL_STARS) return;
   partials->links[partials->count++] = links;
+  partials->words_used += DescriptionWords(count);
   LinkSet *fewer = stars + count, lower = 0;
   for (; undecided; undecided &= undecided - 1) {
     const LinkSet link = undecided & -undecided;
@@ -64,7 +63,7 @@ static void Enumerate(PartialStars *partials, LinkSet *stars, int count, LinkSet
   }
 }
 
-static uint32_t NumberOf(const PartialStars *partials, LinkSet links) {
+uint32_t PartialStarNumber(const PartialStars *partials, LinkSet links) {
   uint32_t low = 0;
   for (uint32_t span = partials->count; span > 1; span -= span / 2)
     if (partials->links[low + span / 2] <= links) low += span / 2;
@@ -73,7 +72,8 @@ static uint32_t NumberOf(const PartialStars *partials, LinkSet links) {
 
 static void HashFutures(const PartialStars *partials, PartialStar *partial, const Shares *shares) {
   for (unsigned mirror = 0; mirror < MIRRORS; mirror++) {
-    partial->number[mirror] = NumberOf(partials, LinksMirror(partials, partial->links, mirror));
+    partial->number[mirror] =
+        PartialStarNumber(partials, LinksMirror(partials, partial->links, mirror));
     for (int i = 0; i < partial->star_count; i++) {
       const LinkSet added = LinksMirror(partials, partial->star[i] & ~partial->links, mirror);
       partial->future[mirror] += Mix(Mix(added + MIX_STRIDE) + shares[i] - partial->shares);
@@ -81,61 +81,73 @@ static void HashFutures(const PartialStars *partials, PartialStar *partial, cons
   }
 }
 
+static void Index(PartialStars *partials, uint32_t offset) {
+  uint32_t slot = PartialStarSlot(partials, PartialStarAt(partials, offset)->links);
+  while (partials->by_links[slot]) slot = (slot + 1) & ((1U << partials->hash_bits) - 1);
+  partials->by_links[slot] = offset;
+}
+
+/* The table has room for all, but uses no more of it than keeps look-ups short. */
+static void WidenIndex(PartialStars *partials) {
+  partials->hash_bits++;
+  memset(partials->by_links, 0, sizeof *partials->by_links << partials->hash_bits);
+  for (uint32_t offset = 1; offset < partials->words_used;
+       offset += DescriptionWords(PartialStarAt(partials, offset)->star_count))
+    Index(partials, offset);
+}
+
 const PartialStar *PartialStarDescribe(PartialStars *partials, uint32_t number) {
-  if (partials->described[number]) return partials->described[number];
   const Geometry *geometry = partials->geometry;
-  const LinkSet links = partials->links[number];
-  int member[MAX_STARS], count = 0;
-  for (int i = 0; i < geometry->star_count; i++)
-    if ((partials->star[i] & links) == links) member[count++] = i;
-  PartialStar *partial = calloc(1, sizeof *partial + Padded(count) * sizeof(LinkSet));
-  if (!partial) return NULL;
-  *partial = (PartialStar){.links = links, .shares = ~(Shares)0, .star_count = count};
+  if (4 * ++partials->described >> partials->hash_bits && partials->hash_bits < LAST_HASH_BITS)
+    WidenIndex(partials);
+  PartialStar *partial = (PartialStar *)(partials->words + partials->words_used);
+  *partial = (PartialStar){.links = partials->links[number], .shares = ~(Shares)0};
   Shares shares[MAX_STARS];
-  for (int i = 0; i < count; i++) {
-    partial->star[i] = partials->star[member[i]];
-    partial->possible |= partial->star[i];
-    shares[i] = StarShares(geometry, &geometry->star[member[i]]);
-    partial->shares = FewerShares(partial->shares, shares[i]);
+  for (int i = 0; i < geometry->star_count; i++) {
+    if (partial->links & ~geometry->star[i].links) continue;
+    shares[partial->star_count] = partials->star_shares[i];
+    partial->star[partial->star_count++] = geometry->star[i].links;
+    partial->possible |= geometry->star[i].links;
+    partial->shares = FewerShares(partial->shares, partials->star_shares[i]);
   }
-  partial->padded_count = PadStars(partial->star, count);
+  FillLastBlock(partial->star, partial->star_count);
   HashFutures(partials, partial, shares);
-  return partials->described[number] = partial;
+  partials->by_number[number] = partials->words_used;
+  Index(partials, partials->words_used);
+  partials->words_used += DescriptionWords(partial->star_count);
+  return partial;
 }
 
-const PartialStar *PartialStarSearch(PartialStars *partials, LinkSet links) {
-  const CommonLinks common =
-      partials->kernels->sift(partials->star, partials->padded_star_count, links, links);
-  if (!common.any) return partials->impossible;
-  return PartialStarDescribe(partials, NumberOf(partials, common.all));
-}
-
+/* Reserves room to describe them all. What is never touched takes no memory. */
 static bool NumberPartialStars(PartialStars *partials) {
   const Geometry *geometry = partials->geometry;
   LinkSet *stars = malloc(sizeof *stars * MAX_STARS * (MAX_STAR_LINKS + 2));
   if (!stars) return false;
-  for (int i = 0; i < geometry->star_count; i++)
-    stars[i] = partials->star[i] = geometry->star[i].links;
-  partials->padded_star_count = PadStars(partials->star, geometry->star_count);
+  for (int i = 0; i < geometry->star_count; i++) {
+    stars[i] = geometry->star[i].links;
+    partials->star_shares[i] = StarShares(geometry, &geometry->star[i]);
+  }
+  partials->words_used = 1;
   Enumerate(partials, stars, geometry->star_count, 0, LinkBit(geometry->link_count) - 1);
   free(stars);
-  return partials->count < MAX_PARTIAL_STARS;
+  partials->words = malloc((partials->words_used + STAR_BLOCK) * sizeof *partials->words);
+  partials->words_used = 1;
+  return partials->words && partials->count < MAX_PARTIAL_STARS;
 }
 
-PartialStars *PartialStarsCreate(const Geometry *geometry, const Kernels *kernels) {
+PartialStars *PartialStarsCreate(const Geometry *geometry) {
   PartialStars *partials = calloc(1, sizeof *partials);
   if (!partials) return NULL;
   partials->geometry = geometry;
-  partials->kernels = kernels;
   for (unsigned mirror = 0; mirror < MIRRORS; mirror++)
     for (int link = 0; link < geometry->link_count; link++)
       partials->mirror_link[mirror][link] =
           LinkFind(geometry, PointMirror(geometry->link[link], mirror));
   partials->links = malloc(MAX_PARTIAL_STARS * sizeof *partials->links);
-  partials->described = calloc(MAX_PARTIAL_STARS, sizeof(PartialStar *));
-  partials->impossible = calloc(1, sizeof *partials->impossible);
-  if (partials->links && partials->described && partials->impossible &&
-      NumberPartialStars(partials))
+  partials->by_number = calloc(MAX_PARTIAL_STARS, sizeof *partials->by_number);
+  partials->by_links = calloc(1 << LAST_HASH_BITS, sizeof *partials->by_links);
+  partials->hash_bits = FIRST_HASH_BITS;
+  if (partials->links && partials->by_number && partials->by_links && NumberPartialStars(partials))
     return partials;
   PartialStarsDestroy(partials);
   return NULL;
@@ -143,9 +155,9 @@ PartialStars *PartialStarsCreate(const Geometry *geometry, const Kernels *kernel
 
 void PartialStarsDestroy(PartialStars *partials) {
   if (!partials) return;
-  for (uint32_t number = 0; number < partials->count; number++) free(partials->described[number]);
-  free(partials->described);
-  free(partials->impossible);
+  free(partials->words);
+  free(partials->by_links);
+  free(partials->by_number);
   free(partials->links);
   free(partials);
 }

@@ -8,31 +8,25 @@ enum { MAX_NODES_PER_CUBE = 3 };
 
 static int Blocks(int nodes) { return (nodes + NODE_BLOCK - 1) / NODE_BLOCK; }
 
-static void Unsettle(Patch *patch, int node) {
-  patch->unsettled[node / NODE_BLOCK] |= (uint64_t)1 << node % NODE_BLOCK;
+static void Unsettle(Patch *patch, unsigned node, bool has_learnt) {
+  patch->unsettled[node / NODE_BLOCK] |= (uint64_t)has_learnt << node % NODE_BLOCK;
 }
 
-/* Wraps the site and gives it the next place in the patch, still uncounted. */
-static inline bool Locate(Patch *patch, Site *site, int16_t phase[3]) {
-  const unsigned node = patch->state->count;
-  if (node == (unsigned)patch->capacity) return PatchFail(patch, PATCH_TOO_LARGE);
+static inline void StorePhases(Patch *patch, unsigned node, const int16_t phase[3]) {
+  for (int axis = 0; axis < 3; axis++)
+    patch->phase[node / NODE_BLOCK].at[axis][node % NODE_BLOCK] = phase[axis];
+}
+
+/* Wraps the site. False if it is beyond the tables. */
+static inline bool Locate(const Torus *torus, Site *site, int16_t phase[3]) {
+  bool inside = true;
   for (int axis = 0; axis < 3; axis++) {
-    const Place *place = &patch->torus->axis[axis].place[site->at[axis]];
-    if (!place->wrapped && place->rank == RANK_NONE) return PatchFail(patch, PATCH_TOO_LARGE);
+    const Place *place = &torus->axis[axis].place[site->at[axis]];
+    inside &= place->wrapped || place->rank != RANK_NONE;
     site->at[axis] = place->wrapped;
     phase[axis] = place->phase;
   }
-  patch->site[node] = *site;
-  return true;
-}
-
-/* The phases are stored last, so that a vector load never waits for them. */
-static inline void Admit(Patch *patch, const int16_t phase[3], Node node, Knowledge knowledge) {
-  const unsigned index = patch->state->count++;
-  for (int axis = 0; axis < 3; axis++)
-    patch->phase[index / NODE_BLOCK].at[axis][index % NODE_BLOCK] = phase[axis];
-  patch->node[index] = node;
-  patch->state->of[index] = knowledge;
+  return inside;
 }
 
 static inline uint64_t NearNodes(const Patch *patch, int block, const int16_t phase[3]) {
@@ -67,37 +61,65 @@ static inline Demand Meet(Patch *patch, Site site, const int16_t phase[3], bool 
   return demand;
 }
 
-bool PatchAddOld(Patch *patch, Site site, const PartialStar *partial, LinkSet waiting) {
+/* All phases are stored before any is read, since a vector load stalls on a recent narrow store. */
+void PatchLoad(Patch *patch, const Outline *outline) {
   int16_t phase[3];
-  if (!Locate(patch, &site, phase)) return false;
-  const LinkSet old = partial->links & ~waiting, possible = partial->possible & ~old;
-  const LinkSet banned = Meet(patch, site, phase, false).banned;
-  if (waiting || possible & banned) Unsettle(patch, patch->state->count);
-  Admit(patch, phase, (Node){partial, old, partial->shares, CoordinateHeight(site.at[2])},
-        (Knowledge){waiting, possible & ~banned, 0});
-  return true;
+  for (int i = 0; i < outline->count; i++) {
+    patch->site[i] = outline->node[i].site;
+    Locate(patch->torus, &patch->site[i], phase);
+    StorePhases(patch, i, phase);
+  }
+  for (int i = 0; i < outline->count; i++) {
+    const OpenNode *open = &outline->node[i];
+    const PartialStar *partial = open->partial;
+    for (int axis = 0; axis < 3; axis++)
+      phase[axis] = patch->phase[i / NODE_BLOCK].at[axis][i % NODE_BLOCK];
+    const LinkSet banned = Meet(patch, open->site, phase, false).banned;
+    const LinkSet old = partial->links & ~open->waiting, possible = partial->possible & ~old;
+    Unsettle(patch, i, (open->waiting | (possible & banned)) != 0);
+    patch->node[i] = (Node){{partial->star, WholeBlocks(partial->star_count)},
+                            partial,
+                            old,
+                            partial->shares,
+                            CoordinateHeight(open->site.at[2])};
+    patch->state->of[patch->state->count++] = (Knowledge){open->waiting, possible & ~banned, 0};
+  }
 }
 
 bool PatchAddNew(Patch *patch, Site site) {
+  PatchState *state = patch->state;
   int16_t phase[3];
-  if (!Locate(patch, &site, phase)) return false;
+  if (state->count == patch->capacity || !Locate(patch->torus, &site, phase))
+    return PatchFail(patch, PATCH_TOO_LARGE);
   const Demand demand = Meet(patch, site, phase, true);
-  if (demand.required & demand.banned) return false;
-  const PartialStar *partial = PartialStarWith(patch->partials, demand.required);
-  if (!partial) return PatchFail(patch, PATCH_NO_MEMORY);
-  Unsettle(patch, patch->state->count);
-  Admit(patch, phase, (Node){partial, 0, 0, CoordinateHeight(site.at[2])},
-        (Knowledge){demand.required, ~demand.banned, demand.required});
+  const int node = state->count++;
+  const LinkSet possible = patch->star_index->every_link & ~demand.banned;
+  state->of[node] = (Knowledge){demand.required, possible, demand.required};
+  patch->site[node] = site;
+  patch->node[node] = (Node){.height = CoordinateHeight(site.at[2])};
+  StorePhases(patch, node, phase);
+  Unsettle(patch, node, true);
   return true;
 }
 
+/* This waits until a new node's stars are first needed, when they are fewer. */
+static StarList ListStars(Patch *patch, LinkSet known, LinkSet present) {
+  const StarList around = StarsAround(patch->star_index, present);
+  LinkSet *stars = patch->lists + patch->state->listed;
+  const int count = FillLastBlock(
+      stars, patch->kernels->select(around.star, around.count, known, present, stars));
+  patch->state->listed += count;
+  return (StarList){stars, count};
+}
+
 static bool Narrow(Patch *patch, int index) {
-  const Node *node = &patch->node[index];
+  Node *node = &patch->node[index];
   Knowledge *knowledge = &patch->state->of[index];
   if (knowledge->certain & ~knowledge->possible) return false;
   const LinkSet known = (knowledge->certain | ~knowledge->possible) & ~node->old;
-  const CommonLinks common = patch->kernels->sift(node->partial->star, node->partial->padded_count,
-                                                  known, knowledge->certain);
+  if (!node->stars.star) node->stars = ListStars(patch, known, knowledge->certain);
+  const CommonLinks common =
+      patch->kernels->sift(node->stars.star, node->stars.count, known, knowledge->certain);
   knowledge->certain = common.all & ~node->old;
   knowledge->possible = common.any & ~node->old;
   return common.any != 0;
@@ -136,7 +158,7 @@ bool PatchSettle(Patch *patch) {
 bool PatchAssume(Patch *patch, int node, LinkSet present, LinkSet absent) {
   patch->state->of[node].certain |= present;
   patch->state->of[node].possible &= ~absent;
-  Unsettle(patch, node);
+  Unsettle(patch, node, true);
   return PatchSettle(patch);
 }
 
@@ -155,24 +177,27 @@ void PatchRestore(Patch *patch, const PatchState *copy) {
 
 void PatchClear(Patch *patch) {
   patch->state->count = 0;
+  patch->state->listed = 0;
   patch->floor = patch->bottom = 0;
   patch->top = FORCING_HEIGHT * patch->torus->b_height;
   patch->failure = NULL;
   ForgetUnsettled(patch);
 }
 
-Patch *PatchCreate(const Torus *torus, const Contacts *contacts, PartialStars *partials) {
+Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels) {
   Patch *patch = malloc(sizeof *patch);
   if (!patch) return NULL;
-  const Geometry *geometry = partials->geometry;
   const double area = GoldenReal(GoldenMultiply(torus->base.side[0], torus->base.side[1])) /
                       GoldenReal(geometry->b_squared);
   const int blocks = 1 + Blocks((int)(area * (FORCING_HEIGHT + 1) * MAX_NODES_PER_CUBE));
   const int capacity = blocks * NODE_BLOCK;
+  /* Only the first node of a slab has no link, and with one a node has under half of the stars. */
+  const size_t most_listed = (size_t)(capacity + 2) * (geometry->star_count / 2);
   *patch = (Patch){torus,
-                   contacts,
-                   partials->kernels,
-                   partials,
+                   kernels,
+                   ContactsCreate(geometry, torus),
+                   StarIndexCreate(geometry, kernels),
+                   .lists = malloc(most_listed * sizeof(LinkSet)),
                    .capacity = capacity,
                    .site = calloc(capacity, sizeof(Site)),
                    .node = calloc(capacity, sizeof(Node)),
@@ -183,13 +208,18 @@ Patch *PatchCreate(const Torus *torus, const Contacts *contacts, PartialStars *p
     patch->link[link] = SiteOf(geometry->link[link]);
     patch->link_height[link] = CoordinateHeight(patch->link[link].at[2]);
   }
-  if (patch->site && patch->node && patch->phase && patch->unsettled && patch->state) return patch;
+  if (patch->contacts && patch->star_index && patch->lists && patch->site && patch->node &&
+      patch->phase && patch->unsettled && patch->state)
+    return patch;
   PatchDestroy(patch);
   return NULL;
 }
 
 void PatchDestroy(Patch *patch) {
   if (!patch) return;
+  free(patch->contacts);
+  free(patch->star_index);
+  free(patch->lists);
   free(patch->site);
   free(patch->node);
   free(patch->phase);

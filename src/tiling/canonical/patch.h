@@ -3,11 +3,13 @@
 #define PHASON_CANONICAL_PATCH_H
 
 #include "contacts.h"
-#include "partial_stars.h"
+#include "outline.h"
+#include "star_index.h"
 
-/* Fixed once a node is in the patch. */
+/* Fixed once a node has been settled. */
 typedef struct {
-  const PartialStar *partial; /* when it came in */
+  StarList stars;             /* all that it may still have, and perhaps more */
+  const PartialStar *partial; /* in the surface; NULL for a new node */
   LinkSet old;                /* the links that it had before this step */
   Shares old_shares;
   int32_t height;
@@ -23,14 +25,15 @@ typedef struct {
 /* All that a branch changes, and so all that undoing it restores. */
 typedef struct {
   int count;
+  size_t listed; /* how much of Patch.lists is in use */
   Knowledge of[];
 } PatchState;
 
 typedef struct {
   const Torus *torus;
-  const Contacts *contacts;
   const Kernels *kernels;
-  PartialStars *partials;
+  Contacts *contacts;
+  StarIndex *star_index;
   Site link[MAX_LINKS];
   int32_t link_height[MAX_LINKS];
   int32_t floor;       /* a new node at or below this height is a contradiction */
@@ -41,11 +44,12 @@ typedef struct {
   Node *node;
   PhaseBlock *phase;
   uint64_t *unsettled; /* a bit for each node that has learnt something */
+  LinkSet *lists;      /* the stars of the new nodes */
   PatchState *state;
 } Patch;
 
-/* The tables must outlive the patch. Gives NULL if there is no memory. */
-Patch *PatchCreate(const Torus *torus, const Contacts *contacts, PartialStars *partials);
+/* The torus must outlive the patch. Gives NULL if there is no memory. */
+Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels);
 
 /* Accepts NULL. */
 void PatchDestroy(Patch *patch);
@@ -53,8 +57,8 @@ void PatchDestroy(Patch *patch);
 /* Empties the patch, and sets its heights for a surface whose lowest node is at 0. */
 void PatchClear(Patch *patch);
 
-/* Puts in a node of a surface. `waiting` are those of its links that have no node yet. */
-bool PatchAddOld(Patch *patch, Site site, const PartialStar *partial, LinkSet waiting);
+/* Puts a decoded surface into an empty patch. */
+void PatchLoad(Patch *patch, const Outline *outline);
 
 /* Adds a node and tells its neighbours. */
 bool PatchAddNew(Patch *patch, Site site);
@@ -72,6 +76,10 @@ void PatchRestore(Patch *patch, const PatchState *copy);
 
 static inline size_t PatchStateBytes(int count) {
   return sizeof(PatchState) + count * sizeof(Knowledge);
+}
+
+static inline LinkSet PatchLinks(const Patch *patch, int node) {
+  return patch->node[node].old | patch->state->of[node].certain;
 }
 
 static inline LinkSet PatchUndecided(const Patch *patch, int node) {

@@ -20,8 +20,8 @@ static int ListStars(const Patch *patch, int index, LinkSet *stars) {
   const Node *node = &patch->node[index];
   const Knowledge *knowledge = &patch->state->of[index];
   int count = 0;
-  for (int i = 0; i < node->partial->star_count; i++) {
-    const LinkSet star = node->partial->star[i];
+  for (int i = 0; i < node->stars.count; i++) {
+    const LinkSet star = node->stars.star[i];
     if (star & ~knowledge->possible || knowledge->certain & ~star) continue;
     if (stars) stars[count] = star;
     count++;

@@ -81,7 +81,7 @@ Torus *TorusCreate(const Geometry *geometry, const Base *base) {
                               Z_PERIOD * GoldenReal(b)};
     torus->base = *base;
     torus->b_height = CoordinateHeight(CoordinateOf(b));
-    torus->reach = ReachOf(period, 2 * GoldenReal(b));
+    torus->reach = ReachOf(period, sqrt(GoldenReal(geometry->diagonal_squared)));
     FillPlaces(torus, period);
     for (int i = 0; i < 3; i++) RankPlaces(&torus->axis[i], keys);
   } else {

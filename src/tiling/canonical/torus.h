@@ -40,7 +40,7 @@ typedef struct {
   Base base;
   Axis axis[3];
   int32_t b_height; /* b, as CoordinateHeight measures it */
-  Reach reach;      /* passes every pair of nodes within 2 b, and few others */
+  Reach reach;      /* passes every pair of nodes within a diagonal, and few others */
 } Torus;
 
 /* Gives NULL if there is no memory. The caller frees the result. */
