@@ -6,7 +6,7 @@
 #include "phason/progress.h"
 #include "search_state.h"
 
-enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4 };
+enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4, TURNS_PER_CLOCK_READ = 1 << 16 };
 
 typedef struct {
   SearchState *state;
@@ -16,12 +16,11 @@ typedef struct {
   uint64_t sums[2]; /* this rank's share of the checksum */
 } Numbering;
 
-static PetscErrorCode Report(const Numbering *numbering, const char *task) {
-  PetscFunctionBeginUser;
-  if (ProgressDue())
-    PetscCall(ProgressPrint(numbering->state->comm, "numbering %s surfaces  %s",
-                            ProgressCount((double)numbering->graph->visited).text, task));
-  PetscFunctionReturn(0);
+/* For every turn of a long loop. A line that cannot be printed is no reason to stop. */
+static void Report(const Numbering *numbering, LocalIndex turn, const char *task) {
+  if (turn % TURNS_PER_CLOCK_READ == 0 && ProgressDue())
+    (void)ProgressPrint(numbering->state->comm, "numbering %s surfaces  %s",
+                        ProgressCount((double)numbering->graph->visited).text, task);
 }
 
 /* The checksum is a sum of hashes that each include a surface's number, so any split gives it. */
@@ -36,7 +35,8 @@ static uint64_t Bucket(const SearchState *state, Fingerprint fingerprint, uint64
   return ScaleToRange(fingerprint.high * (uint64_t)state->ranks, buckets);
 }
 
-static PetscErrorCode SortIntoBuckets(const SearchState *state, uint32_t *order) {
+static PetscErrorCode SortIntoBuckets(const Numbering *numbering, uint32_t *order) {
+  const SearchState *state = numbering->state;
   const Fingerprint *fingerprints = state->visited.fingerprints.data;
   const LocalIndex count = state->visited.count;
   const uint64_t buckets = (uint64_t)count / SURFACES_PER_BUCKET + 1;
@@ -48,6 +48,7 @@ static PetscErrorCode SortIntoBuckets(const SearchState *state, uint32_t *order)
   for (LocalIndex i = 0; i < count; i++) next[Bucket(state, fingerprints[i], buckets) + 1]++;
   for (uint64_t bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
   for (LocalIndex i = 0; i < count; i++) {
+    Report(numbering, i, "sorting");
     if (i + LOOKAHEAD < count)
       __builtin_prefetch(&next[Bucket(state, fingerprints[i + LOOKAHEAD], buckets)]);
     order[next[Bucket(state, fingerprints[i], buckets)]++] = (uint32_t)i;
@@ -61,8 +62,11 @@ static int Precedes(Fingerprint a, Fingerprint b) {
 }
 
 /* No surface has further to go than the length of its bucket. */
-static void SortByInsertion(const Fingerprint *fingerprints, uint32_t *order, LocalIndex count) {
+static void SortByInsertion(const Numbering *numbering, uint32_t *order) {
+  const Fingerprint *fingerprints = numbering->state->visited.fingerprints.data;
+  const LocalIndex count = numbering->count;
   for (LocalIndex i = 1; i < count; i++) {
+    Report(numbering, i, "sorting");
     if (i + LOOKAHEAD < count) __builtin_prefetch(&fingerprints[order[i + LOOKAHEAD]]);
     const uint32_t moving = order[i];
     LocalIndex to = i;
@@ -73,15 +77,13 @@ static void SortByInsertion(const Fingerprint *fingerprints, uint32_t *order, Lo
 }
 
 static PetscErrorCode FindPositions(Numbering *numbering) {
-  const SearchState *state = numbering->state;
   const size_t bytes = (size_t)numbering->count * sizeof(uint32_t);
   Pages pages = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PagesReserve(&pages, bytes));
-  PetscCall(SortIntoBuckets(state, pages.data));
-  PetscCall(Report(numbering, "sorting"));
-  SortByInsertion(state->visited.fingerprints.data, pages.data, numbering->count);
+  PetscCall(SortIntoBuckets(numbering, pages.data));
+  SortByInsertion(numbering, pages.data);
   PetscCall(PagesReserve(&numbering->position, bytes));
   const uint32_t *order = pages.data;
   uint32_t *position = numbering->position.data;
@@ -131,7 +133,7 @@ static PetscErrorCode ReplaceTickets(Numbering *numbering) {
     PetscCall(ExchangeAsk(state->exchange, AnswerNumbers, numbering, targets + first));
     more = edge < state->edges;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, state->comm));
-    PetscCall(Report(numbering, "linking"));
+    Report(numbering, 0, "linking");
   }
   PetscFunctionReturn(0);
 }
@@ -141,7 +143,10 @@ static void FindEdgeStarts(const Numbering *numbering) {
   const uint32_t *position = numbering->position.data;
   LocalIndex *edge_start = numbering->graph->edge_start;
   edge_start[0] = 0;
-  for (LocalIndex i = 0; i < numbering->count; i++) edge_start[position[i] + 1] = degrees[i];
+  for (LocalIndex i = 0; i < numbering->count; i++) {
+    Report(numbering, i, "counting the edges");
+    edge_start[position[i] + 1] = degrees[i];
+  }
   for (LocalIndex i = 0; i < numbering->count; i++) edge_start[i + 1] += edge_start[i];
 }
 
@@ -157,6 +162,7 @@ static void MoveEdges(Numbering *numbering, LocalIndex end) {
   uint8_t *steps = state->steps.data;
   LocalIndex kept = 0, kept_edges = 0;
   for (LocalIndex i = 0, from = 0; i < state->expanded; i++) {
+    Report(numbering, i, "ordering the edges");
     if (i + LOOKAHEAD < state->expanded && position[i + LOOKAHEAD] < end)
       __builtin_prefetch(&graph->edge_start[position[i + LOOKAHEAD]]);
     const uint16_t degree = degrees[i];
@@ -181,6 +187,7 @@ static void SumEdges(Numbering *numbering) {
   const GlobalIndex offset = RankOffset(numbering);
   for (LocalIndex i = 0; i < graph->count; i++)
     for (LocalIndex edge = graph->edge_start[i]; edge < graph->edge_start[i + 1]; edge++) {
+      Report(numbering, edge, "summing");
       const int64_t words[] = {offset + i, edge - graph->edge_start[i],
                                graph->target[edge] - graph->rank_start[0]};
       AddToChecksum(numbering, words, sizeof words,
@@ -197,10 +204,8 @@ static PetscErrorCode FillGraph(Numbering *numbering) {
   VisitedFree(&state->visited);
   PetscCall(ReplaceTickets(numbering));
   FindEdgeStarts(numbering);
-  for (int pass = 1; pass <= MOVING_PASSES; pass++) {
-    PetscCall(Report(numbering, "ordering the edges"));
+  for (int pass = 1; pass <= MOVING_PASSES; pass++)
     MoveEdges(numbering, numbering->count * pass / MOVING_PASSES);
-  }
   SumEdges(numbering);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, numbering->sums, 2, MPI_UINT64_T, MPI_SUM, state->comm));
   numbering->graph->checksum = (Fingerprint){numbering->sums[0], numbering->sums[1]};
