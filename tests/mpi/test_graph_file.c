@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <hdf5.h>
 #include <limits.h>
 #include <signal.h>
 #include <sys/resource.h>
@@ -164,6 +165,7 @@ static void AFlippedBitIsFoundOrIsInPadding(void **state) {
     FlipBit(at);
   }
   assert_true(found > tried / 2);
+  assert_int_equal(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL), 0);
 }
 
 static void ATruncatedFileIsDamaged(void **state) {

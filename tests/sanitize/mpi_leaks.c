@@ -28,9 +28,9 @@ int dlclose(void *handle) {
 }
 
 /* The launcher's client allocates on a thread of its own, and Open MPI never frees a file's shared
- * pointer. */
+ * pointer. HDF5 loses the headers of a damaged file; a handle left open is never seen as lost. */
 const char *__lsan_default_suppressions(void) {
-  return "leak:libpmix\nleak:libevent\nleak:mca_sharedfp\n";
+  return "leak:libpmix\nleak:libevent\nleak:mca_sharedfp\nleak:libhdf5\n";
 }
 const char *__lsan_default_options(void) { return "print_suppressions=0"; }
 #endif
