@@ -1,8 +1,17 @@
 #include "filter.h"
 
-/* Both degrees are even. The basis is a good part of the memory of a run. */
-enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8, BASIS_SIZE = 6 };
-enum { MOST_RESTARTS = 2000, MOST_LINEAR_STEPS = 2000 };
+/* Both are even. */
+enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8 };
+
+typedef struct {
+  PetscInt basis, restarts;
+} Effort;
+
+/* The basis is a good part of a run's memory, so it is small until that fails. It does in a strong
+ * field, which leaves a few cycles and with them many eigenvalues near the unit circle. */
+static Effort EffortFor(const Transfer *transfer) {
+  return transfer->hard ? (Effort){32, 300} : (Effort){6, 40};
+}
 
 typedef struct {
   Transfer *transfer;
@@ -59,38 +68,51 @@ PetscErrorCode EigensolverRun(EPS eps, Mat matrix) {
 }
 
 /* The options may set the basis and loosen the tolerance. Further pairs are the spectrum's job. */
-static PetscErrorCode EigensolverCreate(MPI_Comm comm, double tolerance, EPS *eps) {
+static PetscErrorCode EigensolverCreate(const Transfer *transfer, double tolerance, EPS *eps) {
+  const Effort effort = EffortFor(transfer);
   PetscInt basis;
 
   PetscFunctionBeginUser;
-  PetscCall(EPSCreate(comm, eps));
+  PetscCall(EPSCreate(transfer->chain->comm, eps));
   PetscCall(EPSSetProblemType(*eps, EPS_NHEP));
   PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_REAL));
-  PetscCall(EPSSetDimensions(*eps, 1, BASIS_SIZE, PETSC_DEFAULT));
-  PetscCall(EPSSetTolerances(*eps, tolerance, MOST_RESTARTS));
+  PetscCall(EPSSetDimensions(*eps, 1, effort.basis, PETSC_DEFAULT));
+  PetscCall(EPSSetTolerances(*eps, tolerance, effort.restarts));
   PetscCall(EPSSetFromOptions(*eps));
   PetscCall(EPSGetDimensions(*eps, NULL, &basis, NULL));
-  PetscCall(EPSSetDimensions(*eps, 1, basis > 0 ? basis : BASIS_SIZE, PETSC_DEFAULT));
+  PetscCall(EPSSetDimensions(*eps, 1, basis > 0 ? basis : effort.basis, PETSC_DEFAULT));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector) {
+static PetscErrorCode TryEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector,
+                                     PetscInt *converged) {
   Filter filter = {.transfer = transfer, .scale = scale};
-  PetscInt converged;
   Mat shell;
   EPS eps;
 
   PetscFunctionBeginUser;
   PetscCall(ShellCreate(&filter, ApplyFilter, &shell));
-  PetscCall(EigensolverCreate(transfer->chain->comm, tolerance, &eps));
+  PetscCall(EigensolverCreate(transfer, tolerance, &eps));
   PetscCall(EPSSetInitialSpace(eps, 1, &vector));
   PetscCall(EigensolverRun(eps, shell));
-  PetscCall(EPSGetConverged(eps, &converged));
-  if (converged > 0) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
-  if (converged == 0) transfer->trouble = TROUBLE_EIGENVECTOR;
+  PetscCall(EPSGetConverged(eps, converged));
+  if (*converged) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
   PetscCall(EPSDestroy(&eps));
   PetscCall(MatDestroy(&shell));
   PetscCall(VecDestroy(&filter.work));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector) {
+  PetscInt converged;
+
+  PetscFunctionBeginUser;
+  PetscCall(TryEigenvector(transfer, scale, tolerance, vector, &converged));
+  if (!converged && !transfer->hard) {
+    transfer->hard = PETSC_TRUE;
+    PetscCall(TryEigenvector(transfer, scale, tolerance, vector, &converged));
+  }
+  if (!converged) transfer->trouble = TROUBLE_EIGENVECTOR;
   PetscFunctionReturn(0);
 }
 
@@ -128,15 +150,17 @@ static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
 }
 
 static PetscErrorCode LinearSolverCreate(Filter *filter, double tolerance, KSP *ksp) {
+  const Effort effort = EffortFor(filter->transfer);
   PC pc;
 
   PetscFunctionBeginUser;
   PetscCall(KSPCreate(filter->transfer->chain->comm, ksp));
   PetscCall(KSPSetType(*ksp, KSPGMRES));
-  PetscCall(KSPGMRESSetRestart(*ksp, BASIS_SIZE));
+  PetscCall(KSPGMRESSetRestart(*ksp, effort.basis));
   PetscCall(KSPGMRESSetCGSRefinementType(*ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetPCSide(*ksp, PC_RIGHT));
-  PetscCall(KSPSetTolerances(*ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, MOST_LINEAR_STEPS));
+  PetscCall(KSPSetTolerances(*ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
+                             effort.basis * effort.restarts));
   PetscCall(KSPGetPC(*ksp, &pc));
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetContext(pc, filter));

@@ -14,7 +14,7 @@
  * of p(T') with its entries divided by S. Notes trouble if SLEPc does not converge. */
 PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector);
 
-/* Collective. Solves (1 - T) x = b for a matrix of shares, from the guess in x. If `singular`, no
+/* Collective. Solves (1 - T) x = b for a matrix of shares. If `singular`, no
  * share is negated, and the part of b that makes the system inconsistent is dropped. The caller
  * checks the residual. */
 PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolerance, Vec b, Vec x);

@@ -10,7 +10,7 @@ static const double slope_goal = 1e-3;
 static const double linear_tolerance = 1e-12;
 
 /* A strain that is no larger is 0 but for rounding. */
-static const double least_strain = 1e-9;
+static const double least_strain = 1e-11;
 
 static double FreeEnergyDensity(const Transfer *transfer) {
   const Means *means = &transfer->means;
@@ -51,8 +51,8 @@ static void ChoosePositiveImage(const Transfer *transfer, Findings *findings) {
   for (int axis = 0; axis < transfer->shape->axes; axis++) {
     double *strain = &findings->values.strain[axis];
     if (!(transfer->shape->mirrors >> axis & 1) || transfer->field.mu[axis] != 0) continue;
-    *strain = fabs(*strain);
-    if (*strain > least_strain) findings->images *= 2;
+    *strain = fabs(*strain) > least_strain ? fabs(*strain) : 0;
+    if (*strain > 0) findings->images *= 2;
   }
 }
 
@@ -72,6 +72,7 @@ PetscErrorCode FindEverything(Transfer *transfer, Findings *findings) {
   PetscCall(Attempt(transfer, 1, &stiffnesses));
   const Trouble doubt = transfer->trouble;
   if (doubt == TROUBLE_STIFFNESS || doubt == TROUBLE_DEGENERATE) {
+    transfer->hard = PETSC_TRUE;
     PetscCall(Attempt(transfer, 100, &stiffnesses));
     if (transfer->trouble) transfer->trouble = doubt;
   }

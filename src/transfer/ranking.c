@@ -22,6 +22,17 @@ static PetscBool WinsTie(const Thermodynamics *first, const Thermodynamics *seco
   return order > 0 ? PETSC_TRUE : PETSC_FALSE;
 }
 
+/* A field along an axis on which a component has no strain does not tell its images apart. */
+static PetscBool RepeatsAnImage(const Candidates *candidates, int k) {
+  const Findings *findings = candidates->findings;
+  const int component = candidates->transfers[k].component;
+  for (int j = k - 1; j >= 0 && candidates->transfers[j].component == component; j--)
+    if (findings[j].images &&
+        !CompareValues(findings[j].values.strain, findings[k].values.strain, TILING_MAX_AXES))
+      return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 static int ByFreeEnergy(const void *first, const void *second) {
   const double a = ((const ComponentResult *)first)->free_energy_density;
   const double b = ((const ComponentResult *)second)->free_energy_density;
@@ -76,7 +87,7 @@ PetscErrorCode CandidatesRank(const Candidates *candidates, const Components *co
   *best = -1;
   solution->tied = -1;
   for (int k = 0; k < candidates->count; k++) {
-    if (!findings[k].images) continue;
+    if (!findings[k].images || RepeatsAnImage(candidates, k)) continue;
     solution->tied += findings[k].images;
     if (*best < 0 || WinsTie(&findings[k].values, &findings[*best].values)) *best = k;
   }

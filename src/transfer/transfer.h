@@ -43,6 +43,7 @@ typedef struct {
   double *column_potential; /* from TransferSpread */
 
   double tolerance; /* that Newton's method has reached in this field */
+  PetscBool hard;   /* this field needs a large Krylov basis */
   Means means;
   double right_residual, left_residual; /* the largest relative one of any row */
   int64_t products;

@@ -13,6 +13,7 @@ PetscErrorCode TransferSetField(Transfer *transfer, const Field *field) {
 
   PetscFunctionBeginUser;
   transfer->tolerance = 1;
+  transfer->hard = PETSC_FALSE;
   transfer->field = (Field){0};
   PetscCall(PetscArraycpy(transfer->field.mu, field->mu, shape->axes));
   PetscCall(PetscArraycpy(transfer->field.tile_energy, field->tile_energy, shape->kinds));

@@ -42,6 +42,8 @@ static void ForcedCyclesHaveNoEntropy(void **state) {
     for (int axis = 0; axis < 3; axis++) assert_true(isinf(solution->best.stiffness[axis]));
     assert_int_equal(solution->components[0].states, length);
     assert_int_equal(solution->tied, 0);
+    Solve(&(Field){.mu = {1, -1}}, 100);
+    assert_int_equal(solution->tied, 0);
   }
 }
 
