@@ -130,6 +130,9 @@ static void CrippledSolversFailOrStayRight(void **state) {
   Solve(&no_field, 100);
   const Thermodynamics right = solution->best;
   ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_max_it", "1"));
+  Solve(&no_field, 100);
+  ASSERT_NEAR(solution->best.stiffness[2], right.stiffness[2], 1e-9);
+  ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_ncv", "3"));
   AssertRefused(&no_field, 0, "eigenvectors of the transfer matrix did not converge");
   AssertRefused(&no_field, 100, "eigenvectors of the transfer matrix did not converge");
   ASSERT_WORKS(PetscOptionsClear(NULL));
