@@ -206,3 +206,5 @@ TilingStatus CanonicalCreate(const char *base_text, const Kernels *kernels, Tili
   *tiling = &canonical->tiling;
   return TILING_OK;
 }
+
+Expander *CanonicalExpander(Tiling *tiling) { return ((Canonical *)tiling)->expander; }

@@ -9,4 +9,7 @@
 TilingStatus CanonicalCreate(const char *base, const Kernels *kernels, Tiling **tiling,
                              char message[TILING_MESSAGE_SIZE]);
 
+/* For code that needs the nodes themselves. It belongs to the tiling. */
+Expander *CanonicalExpander(Tiling *tiling);
+
 #endif
