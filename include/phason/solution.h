@@ -49,6 +49,11 @@ typedef struct {
 PetscErrorCode SolutionFind(const Graph *graph, const Components *components, const Tiling *tiling,
                             const Field *field, Solution **solution);
 
+/* The same, in a quarter less memory: it may free the graph's edge_start, target and step, and the
+ * components' label and frame, once it has read them. The counts and the checksum stay. */
+PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
+                                     const Field *field, Solution **solution);
+
 /* Accepts NULL. */
 PetscErrorCode SolutionDestroy(Solution **solution);
 

@@ -15,6 +15,10 @@ typedef struct Solver Solver;
 PetscErrorCode SolverCreate(const Graph *graph, const Components *components, const Tiling *tiling,
                             int64_t dealt_states, Solver **solver);
 
+/* What -eps_nev asks for. Unless that is more than 1, a solver has no use for the graph's edges or
+ * the components' labels and frames once it has been created. */
+PetscErrorCode SolverEigenvaluesWanted(PetscInt *wanted);
+
 /* Fails rather than return a number that has not converged. The caller destroys *solution. */
 PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **solution);
 

@@ -73,8 +73,8 @@ static PetscErrorCode SolveAndReport(Solve *run) {
   const Problem *problem = &run->problem;
   PetscFunctionBeginUser;
   PetscCall(StageBegin(run->comm, "solve"));
-  PetscCall(
-      SolutionFind(run->graph, run->components, problem->tiling, &problem->field, &run->solution));
+  PetscCall(SolutionFindConsuming(run->graph, run->components, problem->tiling, &problem->field,
+                                  &run->solution));
   PetscCall(StageEnd(run->comm));
   /* The files record this stage, so it ends before they are written. The table comes first so that
    * a full disk does not cost the numbers. */

@@ -1,15 +1,40 @@
 #include "phason/solver.h"
 
+static PetscErrorCode SolveOnce(Solver *solver, const Field *field, Solution **solution) {
+  PetscFunctionBeginUser;
+  const PetscErrorCode code = SolverSolve(solver, field, solution);
+  /* Other errors may be one rank's alone, and destroying is collective. */
+  if (!code || code == PETSC_ERR_NOT_CONVERGED) PetscCall(SolverDestroy(&solver));
+  PetscCall(code);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode SolutionFind(const Graph *graph, const Components *components, const Tiling *tiling,
                             const Field *field, Solution **solution) {
   Solver *solver;
 
   PetscFunctionBeginUser;
   PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, &solver));
-  const PetscErrorCode code = SolverSolve(solver, field, solution);
-  /* Other errors may be one rank's alone, and destroying is collective. */
-  if (!code || code == PETSC_ERR_NOT_CONVERGED) PetscCall(SolverDestroy(&solver));
-  PetscCall(code);
+  PetscCall(SolveOnce(solver, field, solution));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
+                                     const Field *field, Solution **solution) {
+  PetscInt eigenvalues;
+  Solver *solver;
+
+  PetscFunctionBeginUser;
+  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, &solver));
+  PetscCall(SolverEigenvaluesWanted(&eigenvalues));
+  if (eigenvalues <= 1) {
+    PetscCall(PetscFree(graph->edge_start));
+    PetscCall(PetscFree(graph->target));
+    PetscCall(PetscFree(graph->step));
+    PetscCall(PetscFree(components->label));
+    PetscCall(PetscFree(components->frame));
+  }
+  PetscCall(SolveOnce(solver, field, solution));
   PetscFunctionReturn(0);
 }
 

@@ -169,13 +169,20 @@ static PetscErrorCode FindSpectrum(const Solver *solver, const Transfer *best, c
   PetscFunctionReturn(0);
 }
 
+PetscErrorCode SolverEigenvaluesWanted(PetscInt *wanted) {
+  PetscFunctionBeginUser;
+  *wanted = 1;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-eps_nev", wanted, NULL));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode ListEigenvalues(const Solver *solver, const Transfer *best,
                                       const Field *field, Solution *solution, Trouble *trouble) {
   const int64_t rows = solver->components->list[best->component].states * best->unfolding.copies;
-  PetscInt wanted = 1;
+  PetscInt wanted;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsGetInt(NULL, NULL, "-eps_nev", &wanted, NULL));
+  PetscCall(SolverEigenvaluesWanted(&wanted));
   solution->eigenvalue_count = (int)PetscClipInterval(wanted, 1, PetscMin(rows, INT16_MAX));
   PetscCall(PetscMalloc1(solution->eigenvalue_count, &solution->eigenvalues));
   solution->eigenvalues[0] = (Eigenvalue){1, 0, solution->right_residual};

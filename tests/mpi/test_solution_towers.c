@@ -81,8 +81,28 @@ static void SharedAndDealtMatricesAgree(void **state) {
   TowerFree(&tower);
 }
 
+static void ConsumingTheGraphChangesNothing(void **state) {
+  const Field field = {.mu = {0, 0.01}};
+  Tower tower = TowerBuild("3/2");
+  Solution *plain, *consuming;
+  (void)state;
+  ASSERT_WORKS(SolutionFind(tower.graph, tower.components, tower.tiling, &field, &plain));
+  for (int wanted = 2; wanted >= 1; wanted--) {
+    ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_nev", wanted == 2 ? "2" : "1"));
+    ASSERT_WORKS(
+        SolutionFindConsuming(tower.graph, tower.components, tower.tiling, &field, &consuming));
+    assert_int_equal(consuming->eigenvalue_count, wanted);
+    ASSERT_NEAR(consuming->best.stiffness[1], plain->best.stiffness[1], 1e-12);
+    ASSERT_WORKS(SolutionDestroy(&consuming));
+  }
+  assert_null(tower.graph->target);
+  ASSERT_WORKS(SolutionDestroy(&plain));
+  TowerFree(&tower);
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(StiffnessesAreDerivatives),
-                                     cmocka_unit_test(SharedAndDealtMatricesAgree)};
+                                     cmocka_unit_test(SharedAndDealtMatricesAgree),
+                                     cmocka_unit_test(ConsumingTheGraphChangesNothing)};
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }
