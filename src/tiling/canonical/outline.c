@@ -29,31 +29,31 @@ static Fingerprint FingerprintIn(const Outline *outline, int origin, unsigned mi
   return sum;
 }
 
-/* Cheap numbers that rank the origins, so that few frames need a fingerprint. */
+/* How far a surface lies from an origin in perp space. It is cheap and rules out most frames, so
+ * that few need a fingerprint. */
 typedef struct {
-  int stars;
-  int64_t lean[2]; /* how far the surface lies from the origin in perp space */
-} Rating;
+  int64_t along[2];
+} Lean;
 
-static Rating RateOrigin(const Outline *outline, int origin, const int64_t perp_sum[2],
-                         const Torus *torus) {
-  const OpenNode *node = &outline->node[origin];
-  Rating rating = {.stars = node->partial->star_count};
+static Lean LeanFrom(const Outline *outline, int origin, const int64_t perp_sum[2],
+                     const Torus *torus) {
+  const Site site = outline->node[origin].site;
+  Lean lean;
   for (int axis = 0; axis < 2; axis++)
-    rating.lean[axis] = perp_sum[axis] -
-                        (int64_t)outline->count * torus->axis[axis].place[node->site.at[axis]].perp;
-  return rating;
+    lean.along[axis] =
+        perp_sum[axis] - (int64_t)outline->count * torus->axis[axis].place[site.at[axis]].perp;
+  return lean;
 }
 
-static int64_t CompareRatings(Rating a, Rating b) {
-  if (a.stars != b.stars) return a.stars - b.stars;
-  const int64_t along_x = llabs(a.lean[0]) - llabs(b.lean[0]);
-  return along_x ? along_x : llabs(a.lean[1]) - llabs(b.lean[1]);
+/* Of the simple orders, this one gives the fewest surfaces. */
+static int64_t CompareLeans(Lean a, Lean b) {
+  const int64_t along_y = llabs(a.along[1]) - llabs(b.along[1]);
+  return along_y ? along_y : llabs(a.along[0]) - llabs(b.along[0]);
 }
 
-static bool LeansForward(Rating rating, unsigned mirror) {
-  return (mirror & 1 ? -rating.lean[0] : rating.lean[0]) >= 0 &&
-         (mirror & 2 ? -rating.lean[1] : rating.lean[1]) >= 0;
+static bool LeansForward(Lean lean, unsigned mirror) {
+  return (mirror & 1 ? -lean.along[0] : lean.along[0]) >= 0 &&
+         (mirror & 2 ? -lean.along[1] : lean.along[1]) >= 0;
 }
 
 static uint64_t Packed(Site site) {
@@ -84,23 +84,23 @@ static Coordinate Survey(const Outline *outline, const Torus *torus, int64_t per
 Frame OutlineFrame(const Outline *outline, const Torus *torus, const PartialStars *partials) {
   int64_t perp_sum[2] = {0, 0};
   const Coordinate lowest = Survey(outline, torus, perp_sum);
-  Rating best = {.stars = MAX_STARS};
+  Lean best = {{INT64_MAX, INT64_MAX}};
   int first = 0, last = 0;
   for (int i = 0; i < outline->count; i++) {
     if (outline->node[i].site.at[2] != lowest) continue;
-    const Rating rating = RateOrigin(outline, i, perp_sum, torus);
-    const int64_t order = CompareRatings(rating, best);
+    const Lean lean = LeanFrom(outline, i, perp_sum, torus);
+    const int64_t order = CompareLeans(lean, best);
     if (order > 0) continue;
     if (order < 0) first = i;
     last = i;
-    best = rating;
+    best = lean;
   }
   Frame frame = {.origin = -1};
   for (int i = first; i <= last; i++) {
     if (outline->node[i].site.at[2] != lowest) continue;
-    const Rating rating = RateOrigin(outline, i, perp_sum, torus);
-    for (unsigned mirror = 0; mirror < MIRRORS && !CompareRatings(rating, best); mirror++) {
-      if (!LeansForward(rating, mirror)) continue;
+    const Lean lean = LeanFrom(outline, i, perp_sum, torus);
+    for (unsigned mirror = 0; mirror < MIRRORS && !CompareLeans(lean, best); mirror++) {
+      if (!LeansForward(lean, mirror)) continue;
       const Frame other = {i, mirror, FingerprintIn(outline, i, mirror, torus, partials)};
       if (frame.origin < 0 || Precedes(outline, other, frame)) frame = other;
     }
