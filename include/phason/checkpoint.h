@@ -1,0 +1,47 @@
+/* Saves a run's long stages so that the same command can go on from them, on any number of ranks.
+ *
+ * A stage resumes once, and then offers its state at every point where that is consistent, at least
+ * about once a second. A stop comes back from an offer as the error PHASON_STOPPED (see failure.h),
+ * on all ranks together, so the stage only passes it up.
+ *
+ * All calls are collective on the run's communicator. All accept NULL, and then do nothing. */
+#ifndef PHASON_CHECKPOINT_H
+#define PHASON_CHECKPOINT_H
+
+#include "phason/store.h"
+
+enum { CHECKPOINT_TEXT_SIZE = 128 };
+
+typedef struct Checkpoints Checkpoints;
+
+typedef struct {
+  const char *name; /* part of the files' names: lower-case letters only */
+  PetscErrorCode (*write)(void *context, Store *store);
+  /* After a setback it must leave the state fit for another file, or for a fresh start. */
+  PetscErrorCode (*read)(void *context, Store *store, const Setback *setback);
+  /* Says how far the stage is, such as "12.4M surfaces". Not collective; called on rank 0. */
+  void (*describe)(const void *context, char text[CHECKPOINT_TEXT_SIZE]);
+  void *context;
+} CheckpointStage;
+
+/* This rank's estimates, in bytes. */
+typedef struct {
+  double to_write;    /* in a checkpoint now */
+  double more_memory; /* beyond what it holds, before it can next offer */
+} CheckpointNeeds;
+
+/* Reads the stage's newest sound checkpoint, if it has one. Damaged ones are named and set aside. */
+PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                 bool *resumed);
+
+/* Saves the stage if a checkpoint is due, and stops the run if a signal, the time limit or the
+ * memory limit calls for that. With a NULL stage there is nothing new to save, and it only stops.
+ * It costs one small reduction. */
+PetscErrorCode CheckpointsOffer(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                CheckpointNeeds needs);
+
+/* As CheckpointsOffer, at the end of a stage: also saves it if it would take long to redo. */
+PetscErrorCode CheckpointsOfferLast(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                    CheckpointNeeds needs);
+
+#endif
