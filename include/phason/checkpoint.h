@@ -30,7 +30,8 @@ typedef struct {
   double more_memory; /* beyond what it holds, before it can next offer */
 } CheckpointNeeds;
 
-/* Reads the stage's newest sound checkpoint, if it has one. Damaged ones are named and set aside. */
+/* Reads the stage's newest sound checkpoint, if it has one. Damaged ones are named and set aside.
+ */
 PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage *stage,
                                  bool *resumed);
 

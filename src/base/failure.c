@@ -5,6 +5,7 @@
 #include <slepcsys.h>
 #include <stdbool.h>
 #include <string.h>
+#include <sysexits.h>
 #include <time.h>
 
 /* In seconds: how long ranks that fail together may lag behind each other, how long a notice may
@@ -174,6 +175,7 @@ PetscErrorCode FailureInstall(void) {
 
 int FailureExitStatus(PetscErrorCode code) {
   if (!code) return 0;
+  if (code == PHASON_STOPPED) return EX_TEMPFAIL;
   return code == PETSC_ERR_USER_INPUT ? 2 : 1;
 }
 
