@@ -8,8 +8,11 @@
 typedef struct {
   const char *name;
   double seconds;
-  int64_t peak_bytes;                /* resident at the stage's peak, summed over the ranks */
-  int64_t bytes_sent, messages_sent; /* between ranks by the exchange layer, summed likewise */
+  double busy_seconds;               /* not spent waiting in MPI: the mean over the ranks */
+  double imbalance;                  /* the greatest busy time over that mean */
+  int64_t start_bytes, peak_bytes;   /* resident at its start and peak, summed over the ranks */
+  int64_t bytes_sent, messages_sent; /* by the exchange layer and by PETSc, summed likewise */
+  int64_t rounds, collectives; /* exchange rounds and collective calls, on the rank with most */
 } StageRecord;
 
 /* Collective. Stages do not nest, and `name` must outlive the run. Each is a -log_view stage. */
@@ -38,7 +41,8 @@ ProgressText ProgressBytes(double bytes);
 /* This process's resident memory, or 0 where the system does not tell. */
 int64_t ProgressResidentBytes(void);
 
-/* Adds to the current stage's traffic. Not collective. */
+/* Add to the current stage's traffic. Not collective. */
 void StageCountMessage(size_t bytes);
+void StageCountRound(void);
 
 #endif

@@ -3,6 +3,11 @@
 #include "phason/pages.h"
 #include "phason/progress.h"
 
+/* PETSc's macros of these names would count this file's traffic a second time. */
+#undef MPI_Alltoall
+#undef MPI_Isend
+#undef MPI_Send
+
 enum { TAG_RECORDS, TAG_ANSWERS };
 
 /* A round grows with the ranks so that its messages stay long enough to hide their latency. */
@@ -208,6 +213,7 @@ static PetscErrorCode RunRound(Exchange *self, const Receiver *receiver) {
   int request_count = 0;
 
   PetscFunctionBeginUser;
+  StageCountRound();
   PetscCall(Pack(self));
   PetscCall(StartSending(self, receiver->asking, &request_count));
   PetscCallMPI(MPI_Alltoall(self->outgoing, 1, MPI_INT, self->incoming, 1, MPI_INT, self->comm));

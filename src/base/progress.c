@@ -2,6 +2,8 @@
 
 #include <stdarg.h>
 
+#include "waiting.h"
+
 /* Half of the longest silence allowed, since callers ask only between pieces of work. */
 static const double seconds_between_lines = 5;
 static const double seconds_between_samples = 0.05;
@@ -14,8 +16,9 @@ static int ended_count;
 static struct {
   const char *name;
   double start;
-  int64_t earlier_peak, sampled_peak;
-  int64_t bytes_sent, messages_sent;
+  int64_t start_bytes, earlier_peak, sampled_peak;
+  int64_t bytes_sent, messages_sent, rounds;
+  Waiting earlier_waiting;
 } stage;
 
 static double last_line = -1, last_sample;
@@ -47,6 +50,16 @@ static int64_t StagePeakBytes(void) {
   return peak > stage.earlier_peak ? peak : stage.sampled_peak;
 }
 
+/* Adds or subtracts all that PETSc has sent. One built without logging does not count it. */
+static void CountPetscTraffic(int sign) {
+#if defined(PETSC_USE_LOG)
+  stage.bytes_sent += sign * (int64_t)(petsc_isend_len + petsc_send_len);
+  stage.messages_sent += sign * (int64_t)(petsc_isend_ct + petsc_send_ct);
+#else
+  (void)sign;
+#endif
+}
+
 PetscErrorCode StageBegin(MPI_Comm comm, const char *name) {
   PetscLogStage log_stage = -1;
 
@@ -59,24 +72,52 @@ PetscErrorCode StageBegin(MPI_Comm comm, const char *name) {
   PetscCall(PetscLogStagePush(log_stage));
   stage.name = name;
   stage.earlier_peak = ReadStatusBytes("VmHWM:");
-  stage.sampled_peak = stage.bytes_sent = stage.messages_sent = 0;
+  stage.sampled_peak = stage.bytes_sent = stage.messages_sent = stage.rounds = 0;
   SampleMemory();
+  stage.start_bytes = stage.sampled_peak;
+  CountPetscTraffic(-1);
+  stage.earlier_waiting = WaitingSoFar();
   stage.start = MPI_Wtime();
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode StageEnd(MPI_Comm comm) {
-  double seconds = MPI_Wtime() - stage.start;
-  int64_t sums[] = {StagePeakBytes(), stage.bytes_sent, stage.messages_sent};
+static PetscErrorCode GatherStage(MPI_Comm comm, StageRecord *record) {
+  const Waiting waiting = WaitingSoFar();
+  const double seconds = MPI_Wtime() - stage.start;
+  double busy = PetscMax(seconds - (waiting.seconds - stage.earlier_waiting.seconds), 0);
+  double longest[] = {seconds, busy};
+  int64_t most[] = {stage.rounds, waiting.collectives - stage.earlier_waiting.collectives};
+  int64_t sums[] = {stage.start_bytes, StagePeakBytes(), stage.bytes_sent, stage.messages_sent};
+  int ranks;
 
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &busy, 1, MPI_DOUBLE, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, longest, 2, MPI_DOUBLE, MPI_MAX, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPI_INT64_T, MPI_MAX, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPI_INT64_T, MPI_SUM, comm));
+  *record = (StageRecord){.name = stage.name,
+                          .seconds = longest[0],
+                          .busy_seconds = busy / ranks,
+                          .imbalance = busy > 0 ? longest[1] * ranks / busy : 1,
+                          .start_bytes = sums[0],
+                          .peak_bytes = sums[1],
+                          .bytes_sent = sums[2],
+                          .messages_sent = sums[3],
+                          .rounds = most[0],
+                          .collectives = most[1]};
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode StageEnd(MPI_Comm comm) {
   PetscFunctionBeginUser;
   PetscCheck(stage.name, comm, PETSC_ERR_ORDER, "A stage ended that had not begun.");
   PetscCheck(ended_count < MAX_STAGES, comm, PETSC_ERR_SUP, "A run has at most %d stages.",
              MAX_STAGES);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_INT64_T, MPI_SUM, comm));
+  CountPetscTraffic(1);
+  PetscCall(GatherStage(comm, &ended[ended_count]));
   PetscCall(PetscLogStagePop());
-  ended[ended_count++] = (StageRecord){stage.name, seconds, sums[0], sums[1], sums[2]};
+  ended_count++;
   stage.name = NULL;
   PetscFunctionReturn(0);
 }
@@ -90,6 +131,8 @@ void StageCountMessage(size_t bytes) {
   stage.bytes_sent += (int64_t)bytes;
   stage.messages_sent++;
 }
+
+void StageCountRound(void) { stage.rounds++; }
 
 PetscBool ProgressDue(void) {
   const double now = MPI_Wtime();

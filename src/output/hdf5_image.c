@@ -24,7 +24,10 @@ static const struct {
     {"node_density", "1/L^3"},
     {"tile_density", "1/L^3"},
     {"seconds", "s"},
+    {"busy_seconds", "s"},
+    {"start_bytes", "byte"},
     {"peak_bytes", "byte"},
+    {"bytes_sent", "byte"},
 };
 
 /* One element of a dataset. All three are stored in eight bytes. */

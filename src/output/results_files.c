@@ -31,15 +31,22 @@ json_t *ResultsLibraries(void) {
                    JANSSON_VERSION);
 }
 
+static json_t *StageFigures(const StageRecord *stage) {
+  return json_pack("{ss so so so sI sI sI sI sI sI}", "name", stage->name, "seconds",
+                   ValueNumber(stage->seconds), "busy_seconds", ValueNumber(stage->busy_seconds),
+                   "imbalance", ValueNumber(stage->imbalance), "start_bytes",
+                   (json_int_t)stage->start_bytes, "peak_bytes", (json_int_t)stage->peak_bytes,
+                   "bytes_sent", (json_int_t)stage->bytes_sent, "messages_sent",
+                   (json_int_t)stage->messages_sent, "rounds", (json_int_t)stage->rounds,
+                   "collectives", (json_int_t)stage->collectives);
+}
+
 static json_t *StageList(void) {
   const StageRecord *records = NULL;
   int count = 0;
   StageRecords(&records, &count);
   json_t *list = json_array();
-  for (int i = 0; i < count; i++)
-    ValueAppend(&list, json_pack("{ss so sI}", "name", records[i].name, "seconds",
-                                 ValueNumber(records[i].seconds), "peak_bytes",
-                                 (json_int_t)records[i].peak_bytes));
+  for (int i = 0; i < count; i++) ValueAppend(&list, StageFigures(&records[i]));
   return list;
 }
 
