@@ -82,11 +82,11 @@ static PetscErrorCode Run(void) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   PetscCheck(tiling, PETSC_COMM_SELF, PETSC_ERR_MEM, "There is no memory for the tiling.");
   PetscCall(StageBegin(PETSC_COMM_WORLD, "search"));
-  PetscCall(GraphSearch(PETSC_COMM_WORLD, tiling, &graph));
+  PetscCall(GraphSearch(PETSC_COMM_WORLD, tiling, NULL, &graph));
   PetscCall(StageEnd(PETSC_COMM_WORLD));
   if (path[0]) PetscCall(SaveAndLoad(tiling, path, &graph));
   PetscCall(StageBegin(PETSC_COMM_WORLD, "components"));
-  PetscCall(ComponentsFind(graph, tiling, &components));
+  PetscCall(ComponentsFind(graph, tiling, NULL, &components));
   PetscCall(StageEnd(PETSC_COMM_WORLD));
   PetscCall(PrintStages(graph, components->count, idle_bytes));
   PetscCall(ComponentsDestroy(&components));

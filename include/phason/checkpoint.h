@@ -4,13 +4,12 @@
  * about once a second. A stop comes back from an offer as the error PHASON_STOPPED (see failure.h),
  * on all ranks together, so the stage only passes it up.
  *
- * All calls are collective on the run's communicator. All accept NULL, and then do nothing. */
+ * All calls that return an error code are collective on the run's communicator. */
 #ifndef PHASON_CHECKPOINT_H
 #define PHASON_CHECKPOINT_H
 
-#include "phason/store.h"
-
-enum { CHECKPOINT_TEXT_SIZE = 128 };
+#include "phason/checkpoint_files.h"
+#include "phason/limits.h"
 
 typedef struct Checkpoints Checkpoints;
 
@@ -30,6 +29,13 @@ typedef struct {
   double more_memory; /* beyond what it holds, before it can next offer */
 } CheckpointNeeds;
 
+typedef struct {
+  int64_t count, bytes;
+  double seconds;
+} CheckpointTotals;
+
+/* For the stages. With NULL for `checkpoints` these three do nothing. */
+
 /* Reads the stage's newest sound checkpoint, if it has one. Damaged ones are named and set aside.
  */
 PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage *stage,
@@ -44,5 +50,36 @@ PetscErrorCode CheckpointsOffer(Checkpoints *checkpoints, const CheckpointStage 
 /* As CheckpointsOffer, at the end of a stage: also saves it if it would take long to redo. */
 PetscErrorCode CheckpointsOfferLast(Checkpoints *checkpoints, const CheckpointStage *stage,
                                     CheckpointNeeds needs);
+
+/* For the command. */
+
+/* Refuses, as bad input, a folder that holds a checkpoint of another run. Writes nothing. */
+PetscErrorCode CheckpointsCheckOwner(MPI_Comm comm, const char *folder,
+                                     const CheckpointOwner *owner);
+
+/* Locks a folder that exists. The caller destroys *checkpoints, also after a failure. */
+PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const CheckpointOwner *owner,
+                                 Limits limits, Checkpoints **checkpoints);
+
+/* Releases the folder. Accepts NULL, and is not collective. */
+PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints);
+
+/* Fails if the folder is no longer this run's. Call it before writing any other file there. */
+PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints);
+
+/* Later checkpoints build on the graph with this checksum. */
+void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, bool newly_saved);
+
+PetscErrorCode CheckpointsList(const Checkpoints *checkpoints, const char *stage,
+                               CheckpointList *list);
+
+/* Renames a damaged file, so that it is neither used nor lost. */
+PetscErrorCode CheckpointsSetAside(const Checkpoints *checkpoints, const char *path);
+
+/* Removes the files of a stage, or all if that is NULL. */
+PetscErrorCode CheckpointsRemove(Checkpoints *checkpoints, const char *stage);
+
+/* What this run has written. */
+CheckpointTotals CheckpointsWritten(const Checkpoints *checkpoints);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef PHASON_COMPONENTS_H
 #define PHASON_COMPONENTS_H
 
+#include "phason/checkpoint.h"
 #include "phason/graph.h"
 
 enum { COMPONENT_NONE = -1 };
@@ -24,8 +25,9 @@ typedef struct {
 } Components;
 
 /* Collective. A surface that lies on no cycle gets COMPONENT_NONE. Nothing here depends on the
- * number of ranks. The caller destroys *components. */
-PetscErrorCode ComponentsFind(const Graph *graph, const Tiling *tiling, Components **components);
+ * number of ranks. `checkpoints` may be NULL. The caller destroys *components. */
+PetscErrorCode ComponentsFind(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
+                              Components **components);
 
 /* Accepts NULL. */
 PetscErrorCode ComponentsDestroy(Components **components);

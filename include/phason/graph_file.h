@@ -3,6 +3,7 @@
 #define PHASON_GRAPH_FILE_H
 
 #include "phason/graph.h"
+#include "phason/setback.h"
 
 /* Collective. The file appears under `path` only once it is whole. */
 PetscErrorCode GraphSave(const Graph *graph, const Tiling *tiling, const char *path);
@@ -11,7 +12,19 @@ PetscErrorCode GraphSave(const Graph *graph, const Tiling *tiling, const char *p
  * input, and a damaged one as a failure. The caller destroys *graph. */
 PetscErrorCode GraphLoad(MPI_Comm comm, const Tiling *tiling, const char *path, Graph **graph);
 
-/* Collective. Makes GraphLoad's checks of what the file is, without reading the graph. */
-PetscErrorCode GraphFileCheck(MPI_Comm comm, const Tiling *tiling, const char *path);
+/* Collective. As GraphLoad, but trouble with the file is only noted; damage has the code
+ * PETSC_ERR_FILE_READ. If `graph` is NULL, both only check what the file is. */
+PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path, Setback *setback,
+                         Graph **graph);
+
+typedef struct {
+  char base[TILING_NAME_SIZE], rule[TILING_NAME_SIZE];
+  int64_t visited, edges;
+  uint64_t checksum[2];
+} GraphFileFacts;
+
+/* Collective. Checks any graph file against its checksums, in bounded memory. */
+PetscErrorCode GraphFileVerify(MPI_Comm comm, const char *path, Setback *setback,
+                               GraphFileFacts *facts);
 
 #endif

@@ -11,8 +11,8 @@ PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
 /* Prints the table for people from rank 0 of the graph's ranks. */
 PetscErrorCode ResultsPrint(const Problem *problem, const Graph *graph, const Solution *solution);
 
-/* Collective. Adds the provenance, with the stages that have ended, and writes both files. If that
- * fails, earlier results stay whole. */
+/* Collective. Adds the provenance, with the stages that have ended, to whatever is under "run", and
+ * writes both files. If that fails, earlier results stay whole. */
 PetscErrorCode ResultsWrite(const RunFolder *folder, json_t *tree);
 
 /* The versions of the libraries in use, by name. NULL if memory runs out. */

@@ -2,13 +2,18 @@
 #ifndef PHASON_SEARCH_H
 #define PHASON_SEARCH_H
 
+#include "phason/checkpoint.h"
 #include "phason/graph.h"
 
-/* Collective. Fails if no seed gives a first surface. The caller destroys *graph. */
-PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Graph **graph);
+#define SEARCH_STAGE "search"
+
+/* Collective. Fails if no seed gives a first surface. `checkpoints` may be NULL. The caller
+ * destroys *graph. */
+PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints, Graph **graph);
 
 /* GraphSearch, with the surfaces numbered from `first`. That lets a small graph test numbers
  * beyond 32 bits. The checksum does not depend on it. */
-PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, GlobalIndex first, Graph **graph);
+PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints,
+                               GlobalIndex first, Graph **graph);
 
 #endif

@@ -8,9 +8,15 @@ typedef struct {
   const char *name;
   const char *help;
   PetscErrorCode (*run)(MPI_Comm comm); /* collective; the options are in PETSc's database */
+  bool resumes;                         /* a signal makes it save and stop */
+  bool takes_operand;                   /* a word straight after its name */
 } Command;
 
 PetscErrorCode CommandSolve(MPI_Comm comm);
+PetscErrorCode CommandInfo(MPI_Comm comm);
+
+/* NULL if none was given. */
+const char *CommandOperand(void);
 
 /* Collective. Reads the tiling, base and field from the options. The caller destroys
  * problem->tiling, also after a failure. */

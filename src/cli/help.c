@@ -17,7 +17,8 @@ void HelpPrint(const Command *commands) {
            option->help);
   printf("\nThe options of PETSc and SLEPc work too, such as -eps_nev 4 for more eigenvalues,\n"
          "-eps_monitor, -ksp_type and -log_view.\n\n"
-         "Exit status: 0 finished, 1 failed, 2 the input is wrong and nothing was written.\n\n"
+         "Exit status: 0 finished, 1 failed, 2 the input is wrong and nothing was written,\n"
+         "75 stopped by SIGUSR1, SIGTERM or the time limit; the same command goes on.\n\n"
          "Example: phason solve -base 5/3 -mu 0,0,0.01\n");
 }
 

@@ -3,12 +3,25 @@
 #include "commands.h"
 #include "nearest.h"
 #include "option_check.h"
+#include "phason/limits.h"
 #include "startup.h"
 
 static const Command COMMANDS[] = {
-    {"solve", "build the graph of a base and solve it exactly", CommandSolve},
-    {NULL, NULL, NULL},
+    {"solve", "build the graph of a base and solve it exactly", CommandSolve, .resumes = true},
+    {"info", "DIR: say how far a run has got, and verify its files", CommandInfo,
+     .takes_operand = true},
+    {0},
 };
+
+static const char *operand;
+
+const char *CommandOperand(void) { return operand; }
+
+static bool TakesOperand(const char *name) {
+  const Command *command = COMMANDS;
+  while (command->name && strcmp(command->name, name) != 0) command++;
+  return command->takes_operand;
+}
 
 static PetscErrorCode FindCommand(MPI_Comm comm, const char *name, const Command **found) {
   Nearest nearest = {.typed = name};
@@ -70,6 +83,7 @@ static PetscErrorCode Run(MPI_Comm comm, const char *name, const Settings *setti
   } else {
     PetscCall(FindCommand(comm, name, &command));
     PetscCall(OptionsCheck(comm, settings));
+    LimitsReleaseSignals(command->resumes);
     PetscCall(command->run(comm));
   }
   PetscCall(CheckOutput(comm));
@@ -78,8 +92,10 @@ static PetscErrorCode Run(MPI_Comm comm, const char *name, const Settings *setti
 
 int main(int argc, char **argv) {
   const char *command = argc > 1 && !SettingIsName(argv[1]) ? argv[1] : NULL;
-  const int skipped = command ? 2 : 1;
+  if (command && TakesOperand(command) && argc > 2 && !SettingIsName(argv[2])) operand = argv[2];
+  const int skipped = 1 + (command != NULL) + (operand != NULL);
   const Settings *settings = NULL;
+  LimitsStart();
   const int status = StartupBegin(argv[0], argc - skipped, argv + skipped, &settings);
   return status ? status : StartupEnd(Run(PETSC_COMM_WORLD, command, settings));
 }

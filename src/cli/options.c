@@ -4,6 +4,7 @@
 
 #include "numbers.h"
 #include "phason/problem.h"
+#include "quantities.h"
 
 const Option OPTIONS[] = {
     {"-base", OPTION_BASE, "P/Q[xP/Q]", "the sides along x and y, such as 5/3 or 8/5x5/3"},
@@ -13,6 +14,11 @@ const Option OPTIONS[] = {
     {"-out", OPTION_TEXT, "DIR",
      "the run's folder; by default under runs/, named after the problem"},
     {"-graph", OPTION_TEXT, "DIR", "use the finished graph of another run on this base"},
+    {"-keep_graph", OPTION_FLAG, "false", "remove the graph once the results are written"},
+    {"-time_limit", OPTION_TEXT, "T", "save and stop ahead of this: 90s, 30m, 12h or 1-00:00:00"},
+    {"-checkpoint_every", OPTION_TEXT, "T", "the time between checkpoints; 30m or more by default"},
+    {"-memory_limit", OPTION_TEXT, "SIZE",
+     "for each node, such as 200G; the job's or node's by default"},
     {"-portable", OPTION_FLAG, "", "search without vector instructions; the graph is the same"},
     {"-options_file", OPTION_TEXT, "FILE",
      "read options from a file; the command line overrides it"},
@@ -65,4 +71,25 @@ PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const c
   if (text) (void)NumbersRead(name, text, count, each, numbers, &setback);
   PetscCall(SetbackRaise(comm, &setback));
   PetscFunctionReturn(0);
+}
+
+static PetscErrorCode GetQuantity(MPI_Comm comm, const char *name,
+                                  bool (*read)(const char *, double *), const char *advice,
+                                  double *quantity) {
+  const char *text = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(OptionGetText(comm, name, &text));
+  PetscCheck(!text || read(text, quantity), comm, PETSC_ERR_USER_INPUT, "%s %s is not %s.", name,
+             text, advice);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode OptionGetDuration(MPI_Comm comm, const char *name, double *seconds) {
+  return GetQuantity(comm, name, QuantityReadSeconds,
+                     "a time above zero. Write one such as 90s, 30m, 12h or 1-00:00:00", seconds);
+}
+
+PetscErrorCode OptionGetBytes(MPI_Comm comm, const char *name, double *bytes) {
+  return GetQuantity(comm, name, QuantityReadBytes,
+                     "a size above zero, with its unit. Write one such as 500M or 200G", bytes);
 }

@@ -30,6 +30,8 @@ const Option *OptionFind(const char *name);
  * there. The text belongs to the database. */
 PetscErrorCode OptionGetText(MPI_Comm comm, const char *name, const char **text);
 PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag);
+PetscErrorCode OptionGetDuration(MPI_Comm comm, const char *name, double *seconds);
+PetscErrorCode OptionGetBytes(MPI_Comm comm, const char *name, double *bytes);
 
 /* `each` says what the numbers stand for, as in "one for each axis". */
 PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const char *each,

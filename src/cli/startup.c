@@ -73,10 +73,10 @@ static _Noreturn void AbandonStart(void) {
 }
 
 int StartupBegin(char *program, int count, char *const *words, const Settings **settings) {
-  int rank = 0;
+  int rank = 0, threading = 0;
   HoldClosedStreams();
-  if (MPI_Init(NULL, NULL) || MPI_Comm_rank(MPI_COMM_WORLD, &rank) ||
-      ShareSettings(rank, count, words)) {
+  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) ||
+      MPI_Comm_rank(MPI_COMM_WORLD, &rank) || ShareSettings(rank, count, words)) {
     (void)fprintf(stderr, "phason: MPI cannot start. Check that the launcher fits its library.\n");
     return 1;
   }

@@ -119,12 +119,19 @@ static PetscErrorCode Describe(const Peeling *peeling, Components *components) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ComponentsFind(const Graph *graph, const Tiling *tiling, Components **components) {
+PetscErrorCode ComponentsFind(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
+                              Components **components) {
+  const CheckpointNeeds needs = {.to_write = (double)(graph->count * sizeof(Mark))};
   Peeling peeling;
+  const CheckpointStage stage = PeelingStage(&peeling);
 
   PetscFunctionBeginUser;
-  PetscCall(PeelingCreate(graph, tiling, &peeling));
-  while (peeling.phase != PHASE_DONE) PetscCall(PeelingAdvance(&peeling));
+  PetscCall(PeelingCreate(graph, tiling, checkpoints, &peeling));
+  while (peeling.phase != PHASE_DONE) {
+    PetscCall(PeelingAdvance(&peeling));
+    PetscCall((peeling.phase == PHASE_DONE ? CheckpointsOfferLast
+                                           : CheckpointsOffer)(checkpoints, &stage, needs));
+  }
   PredecessorsFree(&peeling.predecessors);
   PetscCall(PetscNew(components));
   PetscCall(Describe(&peeling, *components));

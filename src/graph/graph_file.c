@@ -1,8 +1,8 @@
 /* docs/graph-file.md describes the format. */
 #include "phason/graph_file.h"
 
+#include "edge_arrays.h"
 #include "phason/pages.h"
-#include "phason/store.h"
 
 static const StoreFormat format = {
     "phason graph", 1, "Restore it from a copy, or remove it and build the graph again."};
@@ -11,18 +11,6 @@ typedef struct {
   int64_t first, visited, edges;
   uint64_t checksum[2];
 } Header;
-
-static StoreArray Degrees(LocalIndex count, void *degrees) {
-  return (StoreArray){"degree", STORE_UINT16, 1, count, degrees};
-}
-
-static StoreArray Targets(LocalIndex edges, void *targets) {
-  return (StoreArray){"target", STORE_INT64, 1, edges, targets};
-}
-
-static StoreArray Steps(LocalIndex edges, size_t step_bytes, void *steps) {
-  return (StoreArray){"step", STORE_UINT8, step_bytes, edges, steps};
-}
 
 static PetscErrorCode WriteHeader(Store *store, const Graph *graph, const TilingShape *shape) {
   const uint64_t checksum[] = {graph->checksum.high, graph->checksum.low};
@@ -47,10 +35,10 @@ static PetscErrorCode WriteArrays(Store *store, const Graph *graph) {
   uint16_t *degrees = pages.data;
   for (LocalIndex i = 0; i < graph->count; i++)
     degrees[i] = (uint16_t)(graph->edge_start[i + 1] - graph->edge_start[i]);
-  PetscCall(StoreWriteArray(store, Degrees(graph->count, degrees)));
+  PetscCall(StoreWriteArray(store, DegreeArray(graph->count, degrees)));
   PagesFree(&pages);
-  PetscCall(StoreWriteArray(store, Targets(edges, graph->target)));
-  PetscCall(StoreWriteArray(store, Steps(edges, graph->step_bytes, graph->step)));
+  PetscCall(StoreWriteArray(store, TargetArray(edges, graph->target)));
+  PetscCall(StoreWriteArray(store, StepArray(edges, graph->step_bytes, graph->step)));
   PetscFunctionReturn(0);
 }
 
@@ -102,9 +90,9 @@ static PetscErrorCode ReadHeader(Store *store, const TilingShape *shape, Header 
                              header->visited < GRAPH_INDEX_LIMIT - header->first,
                          "counts"));
   const LocalIndex edges = StoreEvenShare(store, header->edges);
-  PetscCall(StoreCheckShape(store, Degrees(StoreEvenShare(store, header->visited), NULL)));
-  PetscCall(StoreCheckShape(store, Targets(edges, NULL)));
-  PetscCall(StoreCheckShape(store, Steps(edges, shape->step_bytes, NULL)));
+  PetscCall(StoreCheckShape(store, DegreeArray(StoreEvenShare(store, header->visited), NULL)));
+  PetscCall(StoreCheckShape(store, TargetArray(edges, NULL)));
+  PetscCall(StoreCheckShape(store, StepArray(edges, shape->step_bytes, NULL)));
   PetscFunctionReturn(0);
 }
 
@@ -118,9 +106,9 @@ static PetscErrorCode ReadSurfaces(MPI_Comm comm, Store *store, const Header *he
   PetscFunctionBeginUser;
   PetscCall(PagesReserve(&pages, (size_t)count * sizeof(uint16_t)));
   const uint16_t *degrees = pages.data;
-  PetscCall(StoreReadArray(store, Degrees(count, pages.data)));
+  PetscCall(StoreReadArray(store, DegreeArray(count, pages.data)));
   for (LocalIndex i = 0; i < count; i++) edges += degrees[i];
-  PetscCall(StoreCheckShape(store, Targets(edges, NULL)));
+  PetscCall(StoreCheckShape(store, TargetArray(edges, NULL)));
   if (!setback->code) {
     PetscCall(GraphCreate(comm, header->first, count, edges, step_bytes, graph));
     LocalIndex *edge_start = (*graph)->edge_start;
@@ -138,39 +126,55 @@ static PetscErrorCode ReadEdges(Store *store, const Setback *setback, Graph *gra
   LocalIndex sound = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreReadArray(store, Targets(edges, graph->target)));
-  PetscCall(StoreReadArray(store, Steps(edges, graph->step_bytes, graph->step)));
+  PetscCall(StoreReadArray(store, TargetArray(edges, graph->target)));
+  PetscCall(StoreReadArray(store, StepArray(edges, graph->step_bytes, graph->step)));
   if (setback->code) PetscFunctionReturn(0);
   while (sound < edges && graph->target[sound] >= first && graph->target[sound] < end) sound++;
   PetscCall(StoreRequire(store, sound == edges, "target"));
   PetscFunctionReturn(0);
 }
 
-/* Reads the arrays too, if `graph` is not NULL. */
-static PetscErrorCode Read(MPI_Comm comm, const TilingShape *shape, const char *path,
-                           Graph **graph) {
-  Setback setback = {0};
+PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path, Setback *setback,
+                         Graph **graph) {
+  const TilingShape *shape = &tiling->shape;
   Header header = {0};
   Store *store;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreOpen(comm, path, &format, &setback, &store));
-  PetscCall(CheckIdentity(store, shape, path, &setback));
+  if (graph) *graph = NULL;
+  PetscCall(StoreOpen(comm, path, &format, setback, &store));
+  PetscCall(CheckIdentity(store, shape, path, setback));
   PetscCall(ReadHeader(store, shape, &header));
-  if (graph && !setback.code)
-    PetscCall(ReadSurfaces(comm, store, &header, shape->step_bytes, &setback, graph));
-  if (graph && *graph) PetscCall(ReadEdges(store, &setback, *graph));
+  if (graph && !setback->code)
+    PetscCall(ReadSurfaces(comm, store, &header, shape->step_bytes, setback, graph));
+  if (graph && *graph) PetscCall(ReadEdges(store, setback, *graph));
   PetscCall(StoreClose(&store));
-  if (graph && setback.code) PetscCall(GraphDestroy(graph));
-  PetscCall(SetbackRaise(comm, &setback));
+  if (graph && setback->code) PetscCall(GraphDestroy(graph));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode GraphLoad(MPI_Comm comm, const Tiling *tiling, const char *path, Graph **graph) {
-  *graph = NULL;
-  return Read(comm, &tiling->shape, path, graph);
+  Setback setback = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(GraphRead(comm, tiling, path, &setback, graph));
+  PetscCall(SetbackRaise(comm, &setback));
+  PetscFunctionReturn(0);
 }
 
-PetscErrorCode GraphFileCheck(MPI_Comm comm, const Tiling *tiling, const char *path) {
-  return Read(comm, &tiling->shape, path, NULL);
+PetscErrorCode GraphFileVerify(MPI_Comm comm, const char *path, Setback *setback,
+                               GraphFileFacts *facts) {
+  Store *store;
+
+  PetscFunctionBeginUser;
+  *facts = (GraphFileFacts){0};
+  PetscCall(StoreOpen(comm, path, &format, setback, &store));
+  PetscCall(StoreReadText(store, "base", sizeof facts->base, facts->base));
+  PetscCall(StoreReadText(store, "rule", sizeof facts->rule, facts->rule));
+  PetscCall(StoreReadNumbers(store, "visited", STORE_INT64, 1, &facts->visited));
+  PetscCall(StoreReadNumbers(store, "edges", STORE_INT64, 1, &facts->edges));
+  PetscCall(StoreReadNumbers(store, "checksum", STORE_UINT64, 2, facts->checksum));
+  PetscCall(StoreVerify(store));
+  PetscCall(StoreClose(&store));
+  PetscFunctionReturn(0);
 }

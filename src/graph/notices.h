@@ -2,6 +2,7 @@
 #ifndef PHASON_GRAPH_NOTICES_H
 #define PHASON_GRAPH_NOTICES_H
 
+#include "phason/checkpoint.h"
 #include "phason/exchange.h"
 #include "phason/graph.h"
 
@@ -20,6 +21,7 @@ typedef struct {
   int ranks;
   GlobalIndex start; /* this rank's first surface */
   Exchange *exchange;
+  Checkpoints *checkpoints;
 } Courier;
 
 static inline PetscErrorCode NoticePost(const Courier *courier, GlobalIndex surface,

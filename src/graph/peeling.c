@@ -25,8 +25,18 @@ static PetscErrorCode CountNeighbours(Peeling *peeling) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Peeling *peeling) {
+/* The marks, the queue, and the predecessors with their offsets. */
+static CheckpointNeeds MemoryNeeded(const Graph *graph) {
+  const size_t bytes = graph->count * (sizeof(Mark) + 2 * sizeof(LocalIndex)) +
+                       graph->edge_start[graph->count] * sizeof(GlobalIndex);
+  return (CheckpointNeeds){.more_memory = (double)bytes};
+}
+
+PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
+                             Peeling *peeling) {
+  const CheckpointStage stage = PeelingStage(peeling);
   Courier *courier = &peeling->courier;
+  bool resumed;
   int rank;
 
   PetscFunctionBeginUser;
@@ -34,11 +44,15 @@ PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Peeling *
   PetscCallMPI(MPI_Comm_rank(graph->comm, &rank));
   PetscCallMPI(MPI_Comm_size(graph->comm, &courier->ranks));
   courier->start = graph->rank_start[rank];
+  courier->checkpoints = checkpoints;
+  PetscCall(CheckpointsOffer(checkpoints, NULL, MemoryNeeded(graph)));
   PetscCall(ExchangeCreate(graph->comm, &courier->exchange));
-  PetscCall(PredecessorsFind(courier, tiling, &peeling->predecessors));
   PetscCall(PagesReserve(&peeling->marks, (size_t)graph->count * sizeof(Mark)));
   PetscCall(PagesReserve(&peeling->queue, (size_t)graph->count * sizeof(LocalIndex)));
-  PetscCall(CountNeighbours(peeling));
+  PetscCall(CheckpointsResume(checkpoints, &stage, &resumed));
+  if (peeling->phase != PHASE_DONE)
+    PetscCall(PredecessorsFind(courier, tiling, &peeling->predecessors));
+  if (!resumed) PetscCall(CountNeighbours(peeling));
   PetscFunctionReturn(0);
 }
 
@@ -100,17 +114,18 @@ static void BeginTrim(Peeling *peeling) {
 }
 
 PetscErrorCode PeelingAdvance(Peeling *peeling) {
-  static const char *const tasks[] = {"trimming", "following successors", "following predecessors"};
   MPI_Comm comm = peeling->courier.graph->comm;
+  char text[CHECKPOINT_TEXT_SIZE];
   int64_t queued;
 
   PetscFunctionBeginUser;
   PetscCall(PeelingPropagate(peeling));
   PetscCallMPI(MPI_Allreduce(&peeling->queued, &queued, 1, MPI_INT64_T, MPI_SUM, comm));
-  if (ProgressDue())
-    PetscCall(ProgressPrint(comm, "components  %s surfaces left  %s  frontier %s",
-                            ProgressCount((double)peeling->open).text, tasks[peeling->phase],
+  if (ProgressDue()) {
+    PeelingDescribe(peeling, text);
+    PetscCall(ProgressPrint(comm, "components  %s  frontier %s", text,
                             ProgressCount((double)queued).text));
+  }
   if (queued) PetscFunctionReturn(0);
   if (peeling->phase == PHASE_TRIM)
     PetscCall(BeginSpread(peeling));

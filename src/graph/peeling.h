@@ -44,14 +44,18 @@ typedef struct {
   LocalIndex head, queued;
 } Peeling;
 
-/* Collective. The caller destroys *peeling. */
-PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Peeling *peeling);
+/* Collective. Goes on from a checkpoint if there is one. The caller destroys *peeling. */
+PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
+                             Peeling *peeling);
 
 /* Collective. Does a bounded amount of work. Call it until the phase is PHASE_DONE. */
 PetscErrorCode PeelingAdvance(Peeling *peeling);
 
 /* Collective. */
 PetscErrorCode PeelingDestroy(Peeling *peeling);
+
+CheckpointStage PeelingStage(Peeling *peeling);
+void PeelingDescribe(const void *context, char text[CHECKPOINT_TEXT_SIZE]);
 
 /* Collective. One round of the current phase: empties part of the queue, and acts on the notices
  * that this sends. */

@@ -49,6 +49,7 @@ static PetscErrorCode SendEdges(const Courier *courier, const Tiling *tiling,
     PetscCall(ExchangeDeliver(courier->exchange, handler, predecessors));
     more = surface < graph->count;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, graph->comm));
+    PetscCall(CheckpointsOffer(courier->checkpoints, NULL, (CheckpointNeeds){0}));
     if (ProgressDue())
       PetscCall(ProgressPrint(graph->comm, "components  reversing %s edges",
                               ProgressCount((double)graph->edges).text));

@@ -2,23 +2,20 @@
 
 #include <inttypes.h>
 
+#include "offers.h"
 #include "phason/progress.h"
 #include "phason/setback.h"
-#include "search_state.h"
+#include "saved_search.h"
 
 /* All ranks expand for the same time and so reach the exchange together, whatever their surfaces
  * cost. The exchange takes longer on more ranks, and the round grows with it. */
 static const double least_round_seconds = 4e-3, round_seconds_per_rank = 50e-6;
 static const double most_round_seconds = 1;
 
-enum { EXPANSIONS_PER_CLOCK_READ = 4, LOOKUP_GROUP = 64 };
+enum { EXPANSIONS_PER_CLOCK_READ = 4 };
 
-/* A surface on its way to the rank that owns it. */
-typedef struct {
-  Fingerprint fingerprint;
-  uint64_t bytes;
-  uint8_t surface[];
-} Offer;
+/* For each surface, when the table of fingerprints grows or the graph is numbered. */
+static const double transient_bytes = 10;
 
 /* Summed over the ranks after each round, so that all take the same next step. */
 typedef struct {
@@ -28,6 +25,8 @@ typedef struct {
 typedef struct {
   SearchState state;
   Tiling *tiling;
+  Checkpoints *checkpoints;
+  SavedSearch saved;
   Setback setback;
   int64_t next_seed;
   Totals totals;
@@ -45,53 +44,14 @@ static PetscBool TilingWorked(Search *search, TilingStatus status) {
 }
 
 static PetscErrorCode PostOffer(SearchState *state, const Successor *successor) {
-  const int owner = (int)ScaleToRange(successor->fingerprint.high, (uint64_t)state->ranks);
-  void *record;
+  void *load;
 
   PetscFunctionBeginHot;
   PetscCheck(successor->surface_bytes <= TILING_MAX_SURFACE_BYTES, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "A surface takes more than %d bytes. Choose a smaller base.",
              TILING_MAX_SURFACE_BYTES);
-  PetscCall(
-      ExchangePost(state->exchange, owner, sizeof(Offer) + successor->surface_bytes, &record));
-  Offer *offer = record;
-  offer->fingerprint = successor->fingerprint;
-  offer->bytes = successor->surface_bytes;
-  memcpy(offer->surface, successor->surface, successor->surface_bytes);
-  PetscFunctionReturn(0);
-}
-
-/* Taking several offers at once lets their cache misses overlap. */
-static PetscErrorCode AcceptGroup(SearchState *state, const Offer *const *offers, int count,
-                                  Ticket *tickets) {
-  Visited *visited = &state->visited;
-
-  PetscFunctionBeginHot;
-  PetscCall(VisitedReserve(visited, count));
-  for (int i = 0; i < count; i++) VisitedPrefetchSlot(visited, offers[i]->fingerprint);
-  for (int i = 0; i < count; i++) VisitedPrefetchMatch(visited, offers[i]->fingerprint);
-  for (int i = 0; i < count; i++) {
-    const LocalIndex known = visited->count, place = VisitedAdd(visited, offers[i]->fingerprint);
-    if (place == known)
-      PetscCall(FrontierPush(&state->frontier, offers[i]->surface, offers[i]->bytes));
-    if (tickets) tickets[i] = TicketMake(state->rank, place);
-  }
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode AcceptOffers(void *state, ExchangeBatch *batch) {
-  PetscFunctionBeginUser;
-  for (size_t at = 0; at < batch->bytes;) {
-    const Offer *offers[LOOKUP_GROUP];
-    int count = 0;
-    for (; count < LOOKUP_GROUP && at < batch->bytes; count++) {
-      offers[count] = (const void *)((const char *)batch->records + at);
-      at += ExchangePadded(sizeof(Offer) + offers[count]->bytes);
-    }
-    PetscCall(AcceptGroup(state, offers, count,
-                          batch->answers ? batch->answers + batch->answered : NULL));
-    batch->answered += (size_t)count;
-  }
+  PetscCall(OfferPost(state, successor->fingerprint, successor->surface_bytes, &load));
+  memcpy(load, successor->surface, successor->surface_bytes);
   PetscFunctionReturn(0);
 }
 
@@ -106,21 +66,17 @@ static PetscErrorCode SeedRound(Search *search) {
     if (!TilingWorked(search, TilingFirst(search->tiling, (int)search->next_seed, &found))) break;
     if (found) PetscCall(PostOffer(state, found));
   }
-  PetscCall(ExchangeDeliver(state->exchange, AcceptOffers, state));
+  PetscCall(ExchangeDeliver(state->exchange, OffersAcceptWaiting, state));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode AddEdges(SearchState *state, const Successor *successors, int count) {
-  const size_t step_bytes = state->step_bytes;
+  uint8_t *steps = NULL;
 
   PetscFunctionBeginHot;
-  PetscCheck(count <= GRAPH_MAX_SUCCESSORS, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "A surface has more than %d successors. Choose a smaller base.", GRAPH_MAX_SUCCESSORS);
-  PetscCall(PagesReserve(&state->degrees, (size_t)(state->expanded + 1) * sizeof(uint16_t)));
-  PetscCall(PagesReserve(&state->steps, (size_t)(state->edges + count) * step_bytes));
-  ((uint16_t *)state->degrees.data)[state->expanded++] = (uint16_t)count;
-  for (int i = 0; i < count; i++, state->edges++) {
-    memcpy((char *)state->steps.data + state->edges * step_bytes, successors[i].step, step_bytes);
+  PetscCall(SearchStateAddEdges(state, count, &steps));
+  for (int i = 0; i < count; i++) {
+    memcpy(steps + i * state->step_bytes, successors[i].step, state->step_bytes);
     PetscCall(PostOffer(state, &successors[i]));
   }
   PetscFunctionReturn(0);
@@ -144,9 +100,16 @@ static PetscErrorCode ExpandRound(Search *search) {
     if (state->expanded % EXPANSIONS_PER_CLOCK_READ == 0 && MPI_Wtime() > deadline) break;
   }
   PetscCall(PagesReserve(&state->targets, (size_t)state->edges * sizeof(Ticket)));
-  PetscCall(
-      ExchangeAsk(state->exchange, AcceptOffers, state, (Ticket *)state->targets.data + old_edges));
+  PetscCall(ExchangeAsk(state->exchange, OffersAcceptWaiting, state,
+                        (Ticket *)state->targets.data + old_edges));
   PetscFunctionReturn(0);
+}
+
+static void Describe(const void *context, char text[CHECKPOINT_TEXT_SIZE]) {
+  const Search *search = context;
+  (void)snprintf(text, CHECKPOINT_TEXT_SIZE, "level %" PRId64 "  %s surfaces  frontier %s",
+                 search->level, ProgressCount((double)search->totals.visited).text,
+                 ProgressCount((double)search->totals.waiting).text);
 }
 
 static PetscErrorCode PrintProgress(Search *search) {
@@ -156,13 +119,13 @@ static PetscErrorCode PrintProgress(Search *search) {
   const double rate =
       (double)(expanded - search->expanded_at_last_line) / (now - search->last_line);
   int64_t memory = ProgressResidentBytes();
+  char text[CHECKPOINT_TEXT_SIZE];
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &memory, 1, MPI_INT64_T, MPI_SUM, search->state.comm));
-  PetscCall(ProgressPrint(
-      search->state.comm, "level %" PRId64 "  %s surfaces  frontier %s  %s/s  %s", search->level,
-      ProgressCount((double)totals->visited).text, ProgressCount((double)totals->waiting).text,
-      ProgressCount(rate).text, ProgressBytes((double)memory).text));
+  Describe(search, text);
+  PetscCall(ProgressPrint(search->state.comm, "%s  %s/s  %s", text, ProgressCount(rate).text,
+                          ProgressBytes((double)memory).text));
   search->expanded_at_last_line = expanded;
   search->last_line = now;
   PetscFunctionReturn(0);
@@ -189,7 +152,7 @@ static PetscErrorCode Agree(Search *search) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
+static PetscErrorCode Seed(Search *search) {
   const TilingShape *shape = &search->tiling->shape;
 
   PetscFunctionBeginUser;
@@ -201,7 +164,54 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
              "No %s tiling was found on base %s in %d attempts at a first surface. Choose another "
              "base.",
              shape->name, shape->base, shape->seeds);
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Write(void *context, Store *store) {
+  const Search *search = context;
+
+  PetscFunctionBeginUser;
+  PetscCall(StoreWriteNumbers(store, "level", STORE_INT64, 1, &search->level));
+  PetscCall(SearchStateWrite(&search->state, store));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Read(void *context, Store *store, const Setback *setback) {
+  Search *search = context;
+  int64_t level = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(StoreReadNumbers(store, "level", STORE_INT64, 1, &level));
+  PetscCall(SavedSearchRead(&search->state, store, setback, &search->saved));
+  if (setback->code) SavedSearchFree(&search->saved);
+  search->level = setback->code ? 0 : level;
+  PetscFunctionReturn(0);
+}
+
+/* Checkpoints begin once all seeds are in. */
+static PetscErrorCode Restore(Search *search) {
+  PetscFunctionBeginUser;
+  search->expanded_at_last_line = search->saved.total[EXPANDED];
+  PetscCall(SavedSearchRestore(&search->saved, search->checkpoints, &search->state));
+  search->next_seed = search->tiling->shape.seeds;
+  search->level_end = search->state.visited.count;
+  PetscCall(Agree(search));
+  search->last_line = MPI_Wtime();
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
+  const CheckpointStage stage = {SEARCH_STAGE, Write, Read, Describe, search};
+  const SearchState *state = &search->state;
+  bool resumed;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointsResume(search->checkpoints, &stage, &resumed));
+  PetscCall(resumed ? Restore(search) : Seed(search));
   while (search->totals.waiting) {
+    const CheckpointNeeds needs = {SearchStateBytes(state),
+                                   transient_bytes * (double)state->visited.count};
+    PetscCall(CheckpointsOffer(search->checkpoints, &stage, needs));
     PetscCall(ExpandRound(search));
     PetscCall(Agree(search));
   }
@@ -209,9 +219,11 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, GlobalIndex first, Graph **graph) {
+PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints,
+                               GlobalIndex first, Graph **graph) {
   Search search = {.state = {.comm = comm, .step_bytes = tiling->shape.step_bytes},
                    .tiling = tiling,
+                   .checkpoints = checkpoints,
                    .last_line = MPI_Wtime()};
   SearchState *state = &search.state;
 
@@ -232,6 +244,6 @@ PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, GlobalIndex first,
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Graph **graph) {
-  return GraphSearchFrom(comm, tiling, 0, graph);
+PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints, Graph **graph) {
+  return GraphSearchFrom(comm, tiling, checkpoints, 0, graph);
 }

@@ -6,6 +6,9 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
 
 #include "values.h"
 
@@ -28,6 +31,7 @@ static const struct {
     {"start_bytes", "byte"},
     {"peak_bytes", "byte"},
     {"bytes_sent", "byte"},
+    {"bytes", "byte"},
 };
 
 /* One element of a dataset. All three are stored in eight bytes. */
@@ -128,12 +132,30 @@ static bool WriteGroup(hid_t group, json_t *object, bool relative) {
 static void *CopyImage(hid_t file, size_t *size) {
   const ssize_t length =
       H5Fflush(file, H5F_SCOPE_LOCAL) < 0 ? -1 : H5Fget_file_image(file, NULL, 0);
-  void *image = length > 0 ? malloc((size_t)length) : NULL;
-  if (!image) return NULL;
-  *size = (size_t)length;
-  if (H5Fget_file_image(file, image, *size) == length) return image;
+  char *image = length > 0 ? malloc((size_t)length + sizeof(XXH64_canonical_t)) : NULL;
+  if (!image || H5Fget_file_image(file, image, (size_t)length) != length) {
+    free(image);
+    return NULL;
+  }
+  XXH64_canonicalFromHash((XXH64_canonical_t *)(image + length), XXH3_64bits(image, length));
+  *size = (size_t)length + sizeof(XXH64_canonical_t);
+  return image;
+}
+
+bool Hdf5ImageIsWhole(const char *path) {
+  XXH64_canonical_t checksum;
+  struct stat status;
+  FILE *file = fopen(path, "rbe");
+  if (!file) return false;
+  const bool sized = fstat(fileno(file), &status) == 0 && (size_t)status.st_size > sizeof checksum;
+  const size_t length = sized ? (size_t)status.st_size - sizeof checksum : 0;
+  char *image = sized ? malloc(length) : NULL;
+  const bool whole = image && fread(image, length, 1, file) == 1 &&
+                     fread(&checksum, sizeof checksum, 1, file) == 1 &&
+                     XXH64_hashFromCanonical(&checksum) == XXH3_64bits(image, length);
   free(image);
-  return NULL;
+  (void)fclose(file);
+  return whole;
 }
 
 void *Hdf5Image(json_t *tree, size_t *size) {

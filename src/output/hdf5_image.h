@@ -4,9 +4,13 @@
 #define PHASON_HDF5_IMAGE_H
 
 #include <jansson.h>
+#include <stdbool.h>
 
 /* An object becomes a group, a value or a list of values a dataset, and a list of objects a group
  * with one column for each key. null becomes infinity. NULL on failure; the caller frees it. */
 void *Hdf5Image(json_t *tree, size_t *size);
+
+/* An image ends with a checksum of the rest, which HDF5 ignores. This checks a file against it. */
+bool Hdf5ImageIsWhole(const char *path);
 
 #endif

@@ -10,8 +10,11 @@
 enum { PROBLEM_FORMAT_VERSION = 1 };
 
 bool ProblemFileWrite(const char *folder, const Problem *problem, Setback *setback) {
-  json_t *record = json_pack("{ss si so}", "format", PROBLEM_FORMAT, "format_version",
-                             PROBLEM_FORMAT_VERSION, "problem", ProblemIdentity(problem));
+  char name[NAME_MAX + 1];
+  ProblemName(problem, name, sizeof name);
+  json_t *record =
+      json_pack("{ss si ss so}", "format", PROBLEM_FORMAT, "format_version", PROBLEM_FORMAT_VERSION,
+                "name", name, "problem", ProblemIdentity(problem));
   size_t size = 0;
   char *text = ValueDump(record, &size);
   const bool ok =

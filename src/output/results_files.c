@@ -71,7 +71,9 @@ static PetscErrorCode AddProvenance(MPI_Comm comm, json_t *tree) {
                           Now(), "libraries", ResultsLibraries(), "index_bits",
                           (int)(CHAR_BIT * sizeof(PetscInt)), "stages", StageList());
   PetscCall(PetscFree(options));
-  PetscCheck(json_object_set_new(tree, "run", run) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM,
+  json_t *added = json_object_get(tree, "run");
+  const bool merged = !added || json_object_update(run, added) == 0;
+  PetscCheck(json_object_set_new(tree, "run", run) == 0 && merged, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "There is no memory left for the results.");
   PetscFunctionReturn(0);
 }

@@ -46,8 +46,8 @@ static int CheckComponents(SyntheticSpec spec, GlobalIndex first) {
   PlainGraph plain = PlainGraphFind(&spec);
   Graph *graph;
   Components *components;
-  ASSERT_WORKS(GraphSearchFrom(PETSC_COMM_WORLD, tiling, first, &graph));
-  ASSERT_WORKS(ComponentsFind(graph, tiling, &components));
+  ASSERT_WORKS(GraphSearchFrom(PETSC_COMM_WORLD, tiling, NULL, first, &graph));
+  ASSERT_WORKS(ComponentsFind(graph, tiling, NULL, &components));
   CheckList(&plain, components, first);
   CheckLabels(&plain, graph, components);
   const int count = components->count;

@@ -36,7 +36,8 @@ static int SaveGraph(void **state) {
   (void)snprintf(test.draft, sizeof test.draft, "%s/graph.h5.part", test.folder);
   test.tiling = SyntheticTilingCreate(spec);
   test.plain = PlainGraphFind(&spec);
-  ASSERT_WORKS(GraphSearchFrom(PETSC_COMM_WORLD, test.tiling, (GlobalIndex)1 << 33, &test.graph));
+  ASSERT_WORKS(
+      GraphSearchFrom(PETSC_COMM_WORLD, test.tiling, NULL, (GlobalIndex)1 << 33, &test.graph));
   ASSERT_WORKS(GraphSave(test.graph, test.tiling, test.path));
   return 0;
 }
@@ -60,7 +61,7 @@ static void CheckLoaded(Graph *loaded) {
 
 static void CheckLoads(MPI_Comm comm, const char *path) {
   Graph *loaded;
-  ASSERT_WORKS(GraphFileCheck(comm, test.tiling, path));
+  ASSERT_WORKS(GraphLoad(comm, test.tiling, path, NULL));
   ASSERT_WORKS(GraphLoad(comm, test.tiling, path, &loaded));
   CheckLoaded(loaded);
 }
@@ -75,7 +76,7 @@ static void AnyRanksLoadWhatAnySaved(void **state) {
   MPI_Comm_free(&half);
   MPI_Barrier(PETSC_COMM_WORLD);
   StoreSetTransferLimit(40);
-  ASSERT_WORKS(GraphSearch(PETSC_COMM_SELF, test.tiling, &alone));
+  ASSERT_WORKS(GraphSearch(PETSC_COMM_SELF, test.tiling, NULL, &alone));
   if (test.rank == 0) ASSERT_WORKS(GraphSave(alone, test.tiling, test.path));
   MPI_Barrier(PETSC_COMM_WORLD);
   CheckLoads(PETSC_COMM_WORLD, test.path);
@@ -102,7 +103,7 @@ static void VersionOneStillOpens(void **state) {
 
 static void CheckRefused(const char *path, PetscErrorCode code, const char *words) {
   Graph *loaded;
-  ASSERT_RAISES(GraphFileCheck(PETSC_COMM_WORLD, test.tiling, path), code, words);
+  ASSERT_RAISES(GraphLoad(PETSC_COMM_WORLD, test.tiling, path, NULL), code, words);
   ASSERT_RAISES(GraphLoad(PETSC_COMM_WORLD, test.tiling, path, &loaded), code, words);
   assert_null(loaded);
 }

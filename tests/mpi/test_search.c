@@ -11,7 +11,7 @@ static Fingerprint CheckSearch(MPI_Comm comm, SyntheticSpec spec, GlobalIndex fi
   Tiling *tiling = SyntheticTilingCreate(spec);
   PlainGraph plain = PlainGraphFind(&spec);
   Graph *graph;
-  ASSERT_WORKS(GraphSearchFrom(comm, tiling, first, &graph));
+  ASSERT_WORKS(GraphSearchFrom(comm, tiling, NULL, first, &graph));
   assert_int_equal(graph->rank_start[0], first);
   PlainGraphAssertEqual(&plain, graph);
   const Fingerprint checksum = graph->checksum;
@@ -59,7 +59,7 @@ static void TheChecksumSeesEdgesAndSteps(void **state) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   Graph *graph;
   tiling->shape.step_bytes--;
-  ASSERT_WORKS(GraphSearch(PETSC_COMM_WORLD, tiling, &graph));
+  ASSERT_WORKS(GraphSearch(PETSC_COMM_WORLD, tiling, NULL, &graph));
   assert_int_not_equal(checksum.low, graph->checksum.low);
   ASSERT_WORKS(GraphDestroy(&graph));
   SyntheticTilingDestroy(tiling);
@@ -68,7 +68,7 @@ static void TheChecksumSeesEdgesAndSteps(void **state) {
 static void CheckFailure(SyntheticSpec spec, PetscErrorCode code, const char *words) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   Graph *graph;
-  ASSERT_RAISES(GraphSearch(PETSC_COMM_WORLD, tiling, &graph), code, words);
+  ASSERT_RAISES(GraphSearch(PETSC_COMM_WORLD, tiling, NULL, &graph), code, words);
   assert_null(graph);
   SyntheticTilingDestroy(tiling);
 }

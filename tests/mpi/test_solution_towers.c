@@ -14,8 +14,8 @@ static Tower TowerBuild(const char *base) {
   Tower tower;
   assert_int_equal(
       TilingCreate(&(TilingRequest){"canonical-cell", base, 0}, &tower.tiling, message), TILING_OK);
-  ASSERT_WORKS(GraphSearch(PETSC_COMM_WORLD, tower.tiling, &tower.graph));
-  ASSERT_WORKS(ComponentsFind(tower.graph, tower.tiling, &tower.components));
+  ASSERT_WORKS(GraphSearch(PETSC_COMM_WORLD, tower.tiling, NULL, &tower.graph));
+  ASSERT_WORKS(ComponentsFind(tower.graph, tower.tiling, NULL, &tower.components));
   return tower;
 }
 

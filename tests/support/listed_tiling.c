@@ -93,7 +93,7 @@ PetscErrorCode ListedTowerCreate(const EdgeList *list, ListedTower *tower) {
                                      .kind_nodes = {1, 1},
                                      .step_bytes = sizeof(Step)}};
   PetscCall(MakeGraph(list, &tower->graph));
-  PetscCall(ComponentsFind(tower->graph, &tower->tiling, &tower->components));
+  PetscCall(ComponentsFind(tower->graph, &tower->tiling, NULL, &tower->components));
   PetscFunctionReturn(0);
 }
 

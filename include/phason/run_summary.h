@@ -1,0 +1,26 @@
+/* Reads a run's small files back, without knowing its problem. For one rank. */
+#ifndef PHASON_RUN_SUMMARY_H
+#define PHASON_RUN_SUMMARY_H
+
+#include "phason/run_folder.h"
+#include "phason/setback.h"
+
+enum { RUN_SUMMARY_SIZE = 512 };
+
+/* What the other files must agree with. Empty where it is not known. */
+typedef struct {
+  char name[NAME_MAX + 1], base[TILING_NAME_SIZE];
+} RunSummary;
+
+/* Each says in a line what its file holds, or notes what is wrong with it. The first fills the
+ * summary. */
+typedef bool (*RunFileReader)(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                              Setback *setback);
+bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                         Setback *setback);
+bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                         Setback *setback);
+bool RunSummaryOfHdf5(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                      Setback *setback);
+
+#endif

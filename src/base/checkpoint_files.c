@@ -1,0 +1,100 @@
+#include "phason/checkpoint_files.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define PREFIX "checkpoint-"
+#define NAME_FORMAT PREFIX "%s-%06" PRId64 ".h5"
+
+const StoreFormat CHECKPOINT_FORMAT = {"phason checkpoint", 1, "It cannot be resumed from."};
+
+void CheckpointFilePath(const char *folder, const CheckpointFile *file, char path[PATH_MAX]) {
+  (void)snprintf(path, PATH_MAX, "%s/" NAME_FORMAT, folder, file->stage, file->number);
+}
+
+/* Only a name that phason would write counts, so a user's copies are left alone. */
+static bool ParseName(const char *name, CheckpointFile *file) {
+  char spelt[NAME_MAX + 1];
+  if (strncmp(name, PREFIX, strlen(PREFIX)) != 0) return false;
+  const char *stage = name + strlen(PREFIX), *dash = strchr(stage, '-');
+  if (!dash) return false;
+  *file = (CheckpointFile){.number = strtoll(dash + 1, NULL, 10)};
+  (void)snprintf(file->stage, sizeof file->stage, "%.*s", (int)(dash - stage), stage);
+  (void)snprintf(spelt, sizeof spelt, NAME_FORMAT, file->stage, file->number);
+  return file->number > 0 && file->number < INT64_MAX && strcmp(spelt, name) == 0;
+}
+
+static int CompareFiles(const void *left, const void *right) {
+  const CheckpointFile *a = left, *b = right;
+  const int stages = strcmp(a->stage, b->stage);
+  return stages ? stages : (a->number < b->number) - (a->number > b->number);
+}
+
+static void ListHere(const char *folder, CheckpointList *list, Setback *setback) {
+  DIR *listing = opendir(folder);
+  if (!listing && errno != ENOENT)
+    SetbackNote(setback, PETSC_ERR_FILE_OPEN, "Cannot list %s: %s. Check its permissions.", folder,
+                strerror(errno));
+  for (const struct dirent *entry; listing && !setback->code && (entry = readdir(listing));) {
+    CheckpointFile file;
+    struct stat status;
+    if (!ParseName(entry->d_name, &file) || fstatat(dirfd(listing), entry->d_name, &status, 0))
+      continue;
+    file.bytes = (double)status.st_size;
+    if (list->count < CHECKPOINT_MAX_FILES)
+      list->file[list->count++] = file;
+    else
+      SetbackNote(setback, PETSC_ERR_USER_INPUT,
+                  "%s holds more than %d checkpoints, which no run leaves. Move the old ones away.",
+                  folder, CHECKPOINT_MAX_FILES);
+  }
+  if (listing) (void)closedir(listing);
+  qsort(list->file, list->count, sizeof *list->file, CompareFiles);
+}
+
+PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, CheckpointList *list) {
+  Setback setback = {0};
+  int rank;
+
+  PetscFunctionBeginUser;
+  *list = (CheckpointList){0};
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0) ListHere(folder, list, &setback);
+  PetscCall(SetbackRaise(comm, &setback));
+  PetscCallMPI(MPI_Bcast(list, sizeof *list, MPI_BYTE, 0, comm));
+  PetscFunctionReturn(0);
+}
+
+void CheckpointFilesRemoveDrafts(const char *folder) {
+  DIR *listing = opendir(folder);
+  if (!listing) return;
+  for (const struct dirent *entry; (entry = readdir(listing));)
+    if (fnmatch(PREFIX "*.h5.part*", entry->d_name, 0) == 0)
+      (void)unlinkat(dirfd(listing), entry->d_name, 0);
+  (void)closedir(listing);
+}
+
+PetscErrorCode CheckpointHeaderWrite(Store *store, const CheckpointHeader *header) {
+  PetscFunctionBeginUser;
+  PetscCall(StoreWriteText(store, "problem", header->owner.problem));
+  PetscCall(StoreWriteText(store, "rule", header->owner.rule));
+  PetscCall(StoreWriteText(store, "stage", header->stage));
+  PetscCall(StoreWriteText(store, "progress", header->progress));
+  PetscCall(StoreWriteNumbers(store, "graph_checksum", STORE_UINT64, 2, header->graph_checksum));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointHeaderRead(Store *store, CheckpointHeader *header) {
+  PetscFunctionBeginUser;
+  *header = (CheckpointHeader){0};
+  PetscCall(StoreReadText(store, "problem", sizeof header->owner.problem, header->owner.problem));
+  PetscCall(StoreReadText(store, "rule", sizeof header->owner.rule, header->owner.rule));
+  PetscCall(StoreReadText(store, "stage", sizeof header->stage, header->stage));
+  PetscCall(StoreReadText(store, "progress", sizeof header->progress, header->progress));
+  PetscCall(StoreReadNumbers(store, "graph_checksum", STORE_UINT64, 2, header->graph_checksum));
+  PetscFunctionReturn(0);
+}

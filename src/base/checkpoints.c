@@ -1,0 +1,150 @@
+/* A run's hold on its folder, and the writing and removal of its checkpoints. */
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "checkpoints_private.h"
+#include "phason/progress.h"
+
+PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed) {
+  PetscFunctionBeginUser;
+  *elapsed = LimitsElapsed();
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, elapsed, 1, MPI_DOUBLE, MPI_MAX, checkpoints->comm));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CountRanks(Checkpoints *self) {
+  MPI_Comm node;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(self->comm, &self->rank));
+  PetscCallMPI(MPI_Comm_size(self->comm, &self->ranks));
+  PetscCallMPI(MPI_Comm_split_type(self->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  PetscCallMPI(MPI_Comm_size(node, &self->ranks_on_node));
+  PetscCallMPI(MPI_Comm_free(&node));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const CheckpointOwner *owner,
+                                 Limits limits, Checkpoints **checkpoints) {
+  Setback setback = {0};
+  Checkpoints *self;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&self));
+  *checkpoints = self;
+  if (limits.node_bytes == 0) limits.node_bytes = LimitsNodeBytes();
+  *self = (Checkpoints){.comm = comm, .owner = *owner, .schedule.limits = limits};
+  PetscCall(PetscStrncpy(self->folder, folder, sizeof self->folder));
+  PetscCall(CountRanks(self));
+  if (self->rank == 0) self->lock = FolderLockTake(folder, &setback);
+  if (self->lock) CheckpointFilesRemoveDrafts(folder);
+  PetscCall(SetbackRaise(comm, &setback));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints) {
+  PetscFunctionBeginUser;
+  if (*checkpoints) FolderLockRelease((*checkpoints)->lock);
+  PetscCall(PetscFree(*checkpoints));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints) {
+  Setback setback = {0};
+
+  PetscFunctionBeginUser;
+  if (checkpoints->lock) (void)FolderLockIsKept(checkpoints->lock, &setback);
+  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+  PetscFunctionReturn(0);
+}
+
+void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, bool newly_saved) {
+  checkpoints->graph_checksum[0] = high;
+  checkpoints->graph_checksum[1] = low;
+  checkpoints->schedule.has_saved |= newly_saved;
+}
+
+CheckpointTotals CheckpointsWritten(const Checkpoints *checkpoints) { return checkpoints->totals; }
+
+/* Keeps the newest few of one stage, and of each other. What cannot be removed does no harm. */
+static PetscErrorCode Prune(const Checkpoints *checkpoints, const char *stage, int kept,
+                            int others_kept) {
+  CheckpointList list;
+  char path[PATH_MAX];
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointsConfirmFolder(checkpoints));
+  PetscCall(CheckpointFilesList(checkpoints->comm, checkpoints->folder, &list));
+  for (int i = 0, newer = 0; i < list.count && checkpoints->rank == 0; i++, newer++) {
+    const CheckpointFile *file = &list.file[i];
+    if (i > 0 && strcmp(file->stage, file[-1].stage) != 0) newer = 0;
+    CheckpointFilePath(checkpoints->folder, file, path);
+    if (newer >= (strcmp(file->stage, stage) == 0 ? kept : others_kept)) (void)unlink(path);
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsRemove(Checkpoints *checkpoints, const char *stage) {
+  return stage ? Prune(checkpoints, stage, 0, CHECKPOINT_MAX_FILES) : Prune(checkpoints, "", 0, 0);
+}
+
+static PetscErrorCode NextFile(const Checkpoints *checkpoints, const char *stage,
+                               char path[PATH_MAX]) {
+  CheckpointFile next = {.number = 1};
+  CheckpointList list;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrncpy(next.stage, stage, sizeof next.stage));
+  PetscCall(CheckpointFilesList(checkpoints->comm, checkpoints->folder, &list));
+  for (int i = 0; i < list.count; i++)
+    if (strcmp(list.file[i].stage, stage) == 0)
+      next.number = PetscMax(next.number, list.file[i].number + 1);
+  CheckpointFilePath(checkpoints->folder, &next, path);
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const CheckpointStage *stage,
+                                const char *path, CheckpointHeader *header) {
+  Setback setback = {0};
+  Store *store;
+
+  PetscFunctionBeginUser;
+  *header = (CheckpointHeader){.owner = checkpoints->owner};
+  PetscCall(PetscStrncpy(header->stage, stage->name, sizeof header->stage));
+  PetscCall(PetscArraycpy(header->graph_checksum, checkpoints->graph_checksum, 2));
+  if (checkpoints->rank == 0) stage->describe(stage->context, header->progress);
+  PetscCallMPI(MPI_Bcast(header->progress, CHECKPOINT_TEXT_SIZE, MPI_CHAR, 0, checkpoints->comm));
+  PetscCall(StoreCreate(checkpoints->comm, path, &CHECKPOINT_FORMAT, &setback, &store));
+  PetscCall(CheckpointHeaderWrite(store, header));
+  PetscCall(stage->write(stage->context, store));
+  PetscCall(StoreCommit(&store));
+  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage) {
+  Schedule *schedule = &checkpoints->schedule;
+  CheckpointHeader header;
+  char path[PATH_MAX];
+  struct stat status;
+  double start;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointsClock(checkpoints, &start));
+  PetscCall(CheckpointsConfirmFolder(checkpoints));
+  PetscCall(NextFile(checkpoints, stage->name, path));
+  PetscCall(WriteFile(checkpoints, stage, path, &header));
+  PetscCall(Prune(checkpoints, stage->name, 2, 1));
+  schedule->last_bytes =
+      checkpoints->rank == 0 && !stat(path, &status) ? (double)status.st_size : 0;
+  PetscCallMPI(MPI_Bcast(&schedule->last_bytes, 1, MPI_DOUBLE, 0, checkpoints->comm));
+  PetscCall(CheckpointsClock(checkpoints, &schedule->unsaved_since));
+  schedule->last_seconds = schedule->unsaved_since - start;
+  schedule->has_saved = true;
+  checkpoints->totals.count++;
+  checkpoints->totals.seconds += schedule->last_seconds;
+  checkpoints->totals.bytes += (int64_t)schedule->last_bytes;
+  PetscCall(ProgressPrint(checkpoints->comm, "saved %s  %s  %s in %.1f s", path, header.progress,
+                          ProgressBytes(schedule->last_bytes).text, schedule->last_seconds));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,62 @@
+/* Has the ranks agree on whether to save or stop, and acts on it. */
+#include <signal.h>
+
+#include "checkpoints_private.h"
+#include "phason/failure.h"
+#include "phason/progress.h"
+
+#define GO_ON_ADVICE "The same command goes on from there, on any number of ranks."
+
+/* For the libraries' buffers while a checkpoint is written, and for growth between two looks. */
+static const double spare_bytes = 12e6, spare_share = 0.02, seconds_between_looks = 0.01;
+
+/* Fingerprints spread the surfaces evenly, so each rank can speak for its node. */
+static double NodeBytesAhead(Checkpoints *self, double elapsed, double more) {
+  if (self->own_bytes == 0 || elapsed - self->own_bytes_measured_at >= seconds_between_looks ||
+      more > self->own_bytes / 4) {
+    self->own_bytes = LimitsOwnBytes(self->ranks_on_node);
+    self->own_bytes_measured_at = elapsed;
+  }
+  return ((self->own_bytes + more) * (1 + spare_share) + spare_bytes) * self->ranks_on_node;
+}
+
+static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlook *outlook) {
+  PetscFunctionBeginUser;
+  PetscCheck(verdict != STOP_FOR_MEMORY, self->comm, PETSC_ERR_MEM,
+             "The run needs at least %s a node to go on, and the memory limit is %s. Its work is "
+             "saved in %s. Run the same command on more nodes or with a higher -memory_limit; "
+             "phason plan estimates what the whole run needs.",
+             ProgressBytes(outlook->node_bytes).text,
+             ProgressBytes(outlook->node_bytes / outlook->memory_load).text, self->folder);
+  const char *cause = verdict == STOP_FOR_TIME     ? "ahead of the time limit"
+                      : outlook->signal == SIGTERM ? "by SIGTERM"
+                                                   : "by SIGUSR1";
+  SETERRQ(self->comm, PHASON_STOPPED, "Stopped %s, with the work saved in %s. " GO_ON_ADVICE, cause,
+          self->folder);
+}
+
+static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, CheckpointNeeds needs,
+                            Standing standing) {
+  PetscFunctionBeginUser;
+  if (!self) PetscFunctionReturn(0);
+  Outlook outlook = {LimitsElapsed(), LimitsSignal(), needs.to_write * self->ranks, 0, 0};
+  outlook.node_bytes = NodeBytesAhead(self, outlook.elapsed, needs.more_memory);
+  outlook.memory_load = outlook.node_bytes / self->schedule.limits.node_bytes;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE,
+                             MPI_MAX, self->comm));
+  const Verdict verdict =
+      ScheduleDecide(&self->schedule, &outlook, stage ? standing : HAS_NOTHING_NEW);
+  if (verdict != GO_ON && stage) PetscCall(CheckpointsSave(self, stage));
+  if (verdict != GO_ON && verdict != SAVE) PetscCall(Stop(self, verdict, &outlook));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsOffer(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                CheckpointNeeds needs) {
+  return Offer(checkpoints, stage, needs, HAS_NEW_WORK);
+}
+
+PetscErrorCode CheckpointsOfferLast(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                    CheckpointNeeds needs) {
+  return Offer(checkpoints, stage, needs, HAS_FINISHED);
+}

@@ -1,0 +1,26 @@
+#ifndef PHASON_BASE_CHECKPOINTS_PRIVATE_H
+#define PHASON_BASE_CHECKPOINTS_PRIVATE_H
+
+#include "phason/checkpoint.h"
+#include "phason/folder_lock.h"
+#include "schedule.h"
+
+struct Checkpoints {
+  MPI_Comm comm;
+  int rank, ranks, ranks_on_node;
+  char folder[PATH_MAX - NAME_MAX];
+  CheckpointOwner owner;
+  uint64_t graph_checksum[2];
+  FolderLock *lock; /* on rank 0 */
+  Schedule schedule;
+  double own_bytes, own_bytes_measured_at;
+  CheckpointTotals totals;
+};
+
+/* Collective. The time since the start, the same on all ranks. */
+PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed);
+
+/* Collective. Writes the stage's next file, and removes those that it outdates. */
+PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage);
+
+#endif

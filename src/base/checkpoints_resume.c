@@ -1,0 +1,144 @@
+/* Finds the checkpoint to go on from, and refuses those of other runs. */
+#include <errno.h>
+
+#include "checkpoints_private.h"
+#include "phason/progress.h"
+
+/* What is read takes this much more memory than its file, while it moves to its ranks. */
+static const double memory_per_file_byte = 1.25;
+
+static PetscErrorCode OpenOwn(MPI_Comm comm, const char *path, const CheckpointOwner *owner,
+                              Setback *setback, Store **store, CheckpointHeader *header) {
+  PetscFunctionBeginUser;
+  PetscCall(StoreOpen(comm, path, &CHECKPOINT_FORMAT, setback, store));
+  PetscCall(CheckpointHeaderRead(*store, header));
+  if (strcmp(header->owner.problem, owner->problem) != 0)
+    SetbackNote(setback, PETSC_ERR_USER_INPUT,
+                "%s is a checkpoint of another problem, %s and not %s. Move it away, or choose "
+                "another -out.",
+                path, header->owner.problem, owner->problem);
+  if (strcmp(header->owner.rule, owner->rule) != 0)
+    SetbackNote(setback, PETSC_ERR_USER_INPUT,
+                "%s was made by the rule %s, and this phason has %s. Use the phason that made it, "
+                "or choose another -out.",
+                path, header->owner.rule, owner->rule);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsCheckOwner(MPI_Comm comm, const char *folder,
+                                     const CheckpointOwner *owner) {
+  CheckpointList list;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointFilesList(comm, folder, &list));
+  for (int i = 0; i < list.count; i++) {
+    Setback setback = {0};
+    CheckpointHeader header;
+    char path[PATH_MAX];
+    Store *store;
+    CheckpointFilePath(folder, &list.file[i], path);
+    PetscCall(OpenOwn(comm, path, owner, &setback, &store, &header));
+    PetscCall(StoreClose(&store));
+    if (setback.code == PETSC_ERR_USER_INPUT) PetscCall(SetbackRaise(comm, &setback));
+  }
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
+                               const CheckpointFile *file, Setback *setback) {
+  CheckpointHeader header;
+  char path[PATH_MAX];
+  Store *store;
+  double start, end;
+
+  PetscFunctionBeginUser;
+  CheckpointFilePath(self->folder, file, path);
+  PetscCall(CheckpointsClock(self, &start));
+  PetscCall(OpenOwn(self->comm, path, &self->owner, setback, &store, &header));
+  if (strcmp(header.stage, stage->name) != 0 ||
+      memcmp(header.graph_checksum, self->graph_checksum, sizeof self->graph_checksum) != 0)
+    SetbackNote(setback, PETSC_ERR_USER_INPUT,
+                "%s is a checkpoint of another graph or stage. Move it away, or choose another "
+                "-out.",
+                path);
+  if (!setback->code) PetscCall(stage->read(stage->context, store, setback));
+  PetscCall(StoreClose(&store));
+  if (setback->code) PetscFunctionReturn(0);
+  PetscCall(CheckpointsClock(self, &end));
+  /* Writing includes reading back, so it takes at least about twice as long. */
+  self->schedule.last_seconds = 2 * (end - start);
+  self->schedule.last_bytes = file->bytes;
+  PetscCall(ProgressPrint(self->comm, "resuming from %s  %s", path, header.progress));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsSetAside(const Checkpoints *checkpoints, const char *path) {
+  char aside[PATH_MAX + 16];
+  Setback setback = {0};
+
+  PetscFunctionBeginUser;
+  (void)snprintf(aside, sizeof aside, "%s.damaged", path);
+  if (checkpoints->rank == 0 && rename(path, aside) != 0)
+    SetbackNote(&setback, PETSC_ERR_FILE_WRITE, "Cannot rename %s: %s. Move it away by hand.", path,
+                strerror(errno));
+  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+  PetscCall(ProgressPrint(checkpoints->comm, "set aside as %s, which you may remove", aside));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsList(const Checkpoints *checkpoints, const char *stage,
+                               CheckpointList *list) {
+  int kept = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointFilesList(checkpoints->comm, checkpoints->folder, list));
+  for (int i = 0; i < list->count; i++)
+    if (strcmp(list->file[i].stage, stage) == 0) list->file[kept++] = list->file[i];
+  list->count = kept;
+  PetscFunctionReturn(0);
+}
+
+/* Gives the number of newer files that were damaged. */
+static PetscErrorCode ReadNewestSound(Checkpoints *self, const CheckpointStage *stage,
+                                      const CheckpointList *list, int *damaged) {
+  PetscFunctionBeginUser;
+  for (*damaged = 0; *damaged < list->count; ++*damaged) {
+    const CheckpointFile *file = &list->file[*damaged];
+    const double memory = memory_per_file_byte * file->bytes / self->ranks;
+    Setback setback = {0};
+    PetscCall(CheckpointsOffer(self, NULL, (CheckpointNeeds){.more_memory = memory}));
+    PetscCall(ReadFile(self, stage, file, &setback));
+    if (!setback.code) break;
+    if (setback.code != PETSC_ERR_FILE_READ) PetscCall(SetbackRaise(self->comm, &setback));
+    PetscCall(ProgressPrint(self->comm, "%s", setback.message));
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                 bool *resumed) {
+  CheckpointList list;
+  char path[PATH_MAX];
+  int damaged;
+
+  PetscFunctionBeginUser;
+  *resumed = false;
+  if (!checkpoints) PetscFunctionReturn(0);
+  PetscCall(CheckpointsList(checkpoints, stage->name, &list));
+  PetscCall(ReadNewestSound(checkpoints, stage, &list, &damaged));
+  *resumed = damaged < list.count;
+  /* Before the first file lies the stage's start. With only later ones, a fault of the disk is
+   * likelier than two damaged files, and starting again would waste the allocation. */
+  const bool has_graph = checkpoints->graph_checksum[0] || checkpoints->graph_checksum[1];
+  PetscCheck(*resumed || !damaged || has_graph || list.file[damaged - 1].number == 1,
+             checkpoints->comm, PETSC_ERR_FILE_READ,
+             "Every checkpoint in %s is damaged. Restore one from a copy, or remove them to start "
+             "again.",
+             checkpoints->folder);
+  for (int i = 0; i < damaged; i++) {
+    CheckpointFilePath(checkpoints->folder, &list.file[i], path);
+    PetscCall(CheckpointsSetAside(checkpoints, path));
+  }
+  PetscCall(CheckpointsClock(checkpoints, &checkpoints->schedule.unsaved_since));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,140 @@
+/* phason info: says what a run's folder holds and how far it got, and verifies its files. */
+#include <inttypes.h>
+
+#include "commands.h"
+#include "options.h"
+#include "phason/checkpoint_files.h"
+#include "phason/folder_lock.h"
+#include "phason/graph_file.h"
+#include "phason/progress.h"
+#include "phason/run_summary.h"
+
+enum { LINE_SIZE = 512 };
+
+typedef struct {
+  MPI_Comm comm;
+  int rank;
+  RunFolder folder;
+  RunSummary summary;
+  int unsound;
+  char first_unsound[PATH_MAX];
+  bool resumable;
+} Info;
+
+static PetscErrorCode PrintFile(Info *info, const char *path, const char *content,
+                                const Setback *setback) {
+  PetscFunctionBeginUser;
+  if (setback->code && !info->unsound++)
+    PetscCall(PetscStrncpy(info->first_unsound, path, sizeof info->first_unsound));
+  PetscCall(PetscPrintf(info->comm, "  %-32s %-4s %s\n", strrchr(path, '/') + 1,
+                        setback->code ? "BAD" : "ok", setback->code ? setback->message : content));
+  PetscFunctionReturn(0);
+}
+
+/* A job at work removes its old checkpoints, perhaps while they are being read. */
+static PetscErrorCode CheckCheckpoint(Info *info, const CheckpointFile *file) {
+  char path[PATH_MAX], content[LINE_SIZE], name[PATH_MAX];
+  CheckpointHeader header;
+  Setback setback = {0};
+  Store *store;
+  bool exists;
+  PetscFunctionBeginUser;
+  CheckpointFilePath(info->folder.path, file, name);
+  PetscCall(StoreOpen(info->comm, name, &CHECKPOINT_FORMAT, &setback, &store));
+  PetscCall(CheckpointHeaderRead(store, &header));
+  PetscCall(StoreVerify(store));
+  PetscCall(StoreClose(&store));
+  PetscCall(RunFolderFile(&info->folder, strrchr(name, '/') + 1, path, &exists));
+  if (!exists) PetscFunctionReturn(0);
+  if (info->summary.name[0] && strcmp(header.owner.problem, info->summary.name) != 0)
+    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another problem, %s.",
+                header.owner.problem);
+  (void)snprintf(content, sizeof content, "%s  %s  rule %s", header.progress,
+                 ProgressBytes(file->bytes).text, header.owner.rule);
+  info->resumable |= !setback.code;
+  PetscCall(PrintFile(info, path, content, &setback));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CheckGraph(Info *info) {
+  char path[PATH_MAX], content[LINE_SIZE];
+  Setback setback = {0};
+  GraphFileFacts facts;
+  bool exists;
+  PetscFunctionBeginUser;
+  PetscCall(RunFolderFile(&info->folder, RUN_GRAPH_FILE, path, &exists));
+  if (!exists) PetscFunctionReturn(0);
+  PetscCall(GraphFileVerify(info->comm, path, &setback, &facts));
+  if (info->summary.base[0] && strcmp(facts.base, info->summary.base) != 0)
+    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", facts.base);
+  (void)snprintf(content, sizeof content,
+                 "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
+                 "%016" PRIx64,
+                 facts.visited, facts.edges, facts.rule, facts.checksum[0], facts.checksum[1]);
+  info->resumable |= !setback.code;
+  PetscCall(PrintFile(info, path, content, &setback));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CheckSmallFile(Info *info, const char *name, RunFileReader read,
+                                     bool *sound) {
+  char path[PATH_MAX], content[RUN_SUMMARY_SIZE] = "";
+  Setback setback = {0};
+  PetscFunctionBeginUser;
+  PetscCall(RunFolderFile(&info->folder, name, path, sound));
+  if (!*sound) PetscFunctionReturn(0);
+  if (info->rank == 0) (void)read(info->folder.path, &info->summary, content, &setback);
+  PetscCallMPI(MPI_Bcast(&info->summary, sizeof info->summary, MPI_BYTE, 0, info->comm));
+  PetscCall(SetbackShare(info->comm, &setback));
+  PetscCall(PrintFile(info, path, content, &setback));
+  *sound = !setback.code;
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode PrintState(const Info *info, bool finished) {
+  char holder[LOCK_HOLDER_SIZE];
+  PetscFunctionBeginUser;
+  if (info->rank == 0 && FolderLockIsHeld(info->folder.path, holder))
+    PetscCall(PetscPrintf(info->comm, "State: running, as %s\n", holder));
+  else
+    PetscCall(PetscPrintf(info->comm, "State: %s\n",
+                          finished          ? "finished"
+                          : info->resumable ? "not finished; the same command goes on from here"
+                                            : "not finished, and no work is saved"));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ChooseFolder(Info *info) {
+  const char *path = CommandOperand();
+  char record[PATH_MAX];
+  bool exists;
+  PetscFunctionBeginUser;
+  if (!path) PetscCall(OptionGetText(info->comm, "-out", &path));
+  PetscCheck(path && path[0] && strlen(path) < RUN_FOLDER_SIZE, info->comm, PETSC_ERR_USER_INPUT,
+             "info needs a run's folder, as in phason info runs/solve_5-3.");
+  PetscCall(PetscStrncpy(info->folder.path, path, sizeof info->folder.path));
+  PetscCall(RunFolderFile(&info->folder, RUN_PROBLEM_FILE, record, &exists));
+  PetscCheck(exists, info->comm, PETSC_ERR_USER_INPUT,
+             "%s is not a run's folder: it has no " RUN_PROBLEM_FILE ".", path);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CommandInfo(MPI_Comm comm) {
+  Info info = {.comm = comm, .folder.comm = comm};
+  CheckpointList list;
+  bool finished, sound;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &info.rank));
+  PetscCall(ChooseFolder(&info));
+  PetscCall(PetscPrintf(comm, "%s\n", info.folder.path));
+  PetscCall(CheckSmallFile(&info, RUN_PROBLEM_FILE, RunSummaryOfProblem, &sound));
+  PetscCall(CheckGraph(&info));
+  PetscCall(CheckpointFilesList(comm, info.folder.path, &list));
+  for (int i = 0; i < list.count; i++) PetscCall(CheckCheckpoint(&info, &list.file[i]));
+  PetscCall(CheckSmallFile(&info, RUN_RESULTS_JSON_FILE, RunSummaryOfResults, &finished));
+  PetscCall(CheckSmallFile(&info, RUN_RESULTS_HDF5_FILE, RunSummaryOfHdf5, &sound));
+  PetscCall(PrintState(&info, finished && !list.count));
+  PetscCheck(!info.unsound, comm, PETSC_ERR_FILE_READ, "%s is damaged or does not belong%s.",
+             info.first_unsound, info.unsound > 1 ? ", and so are others that the list marks" : "");
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,49 @@
+/* What the commands that save and resume have in common: a problem, its folder and its limits. */
+#ifndef PHASON_CLI_JOB_H
+#define PHASON_CLI_JOB_H
+
+#include "phason/checkpoint.h"
+#include "phason/run_folder.h"
+
+/* Starts with its communicator, and otherwise 0. All calls are collective. */
+typedef struct {
+  MPI_Comm comm;
+  Problem problem;
+  RunFolder folder;
+  Limits limits;
+  CheckpointOwner owner;
+  Checkpoints *checkpoints;
+} Job;
+
+/* Reads the options and looks at the folder, but writes nothing. */
+PetscErrorCode JobRead(Job *job, const char *command);
+
+/* Makes the folder and locks it. */
+PetscErrorCode JobStart(Job *job);
+
+/* Writes the results, and then removes the checkpoints. */
+PetscErrorCode JobFinish(Job *job, json_t *results);
+
+/* For a job that has nothing worth keeping: removes the folder, if this run made it. */
+PetscErrorCode JobAbandon(Job *job);
+
+/* Also after a failure. */
+PetscErrorCode JobDestroy(Job *job);
+
+/* Where a job's graph comes from. */
+typedef struct {
+  char path[PATH_MAX];
+  bool borrowed; /* from another run's folder */
+  bool keep;
+} GraphSource;
+
+/* Reads the options, and refuses a graph of another problem. Writes nothing. */
+PetscErrorCode GraphSourceRead(const Job *job, GraphSource *source);
+
+/* Loads the graph, or searches for it and saves it. The caller destroys *graph. */
+PetscErrorCode GraphSourceFetch(Job *job, const GraphSource *source, Graph **graph);
+
+/* Once the results are written: removes the job's own graph, unless it is to be kept. */
+PetscErrorCode GraphSourceFinish(const Job *job, const GraphSource *source);
+
+#endif

@@ -1,0 +1,72 @@
+#include "phason/run_summary.h"
+
+#include <string.h>
+
+#include "hdf5_image.h"
+#include "values.h"
+
+static json_t *Load(const char *folder, const char *name, const char *format, Setback *setback) {
+  char path[PATH_MAX];
+  json_error_t error;
+  (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+  json_t *tree = json_load_file(path, 0, &error);
+  const char *found = json_string_value(json_object_get(tree, "format"));
+  if (found && strcmp(found, format) == 0) return tree;
+  SetbackNote(setback, PETSC_ERR_FILE_READ, "It is damaged, or not phason's: %s.",
+              tree ? "its format is another" : error.text);
+  json_decref(tree);
+  return NULL;
+}
+
+static void CopyText(const json_t *object, const char *key, char *text, size_t size) {
+  const char *value = json_string_value(json_object_get(object, key));
+  (void)snprintf(text, size, "%s", value ? value : "");
+}
+
+static void AppendMember(char line[RUN_SUMMARY_SIZE], const char *key, const json_t *value) {
+  char text[VALUE_TEXT_SIZE];
+  const size_t used = strlen(line);
+  if (json_is_number(value))
+    ValueSpellNumbers(&(double){json_number_value(value)}, 1, text);
+  else
+    ValueSpell(value, text);
+  if (value)
+    (void)snprintf(line + used, RUN_SUMMARY_SIZE - used, "%s%s %s", used ? "  " : "", key, text);
+}
+
+bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                         Setback *setback) {
+  json_t *record = Load(folder, RUN_PROBLEM_FILE, "phason-problem", setback), *value = NULL;
+  json_t *problem = json_object_get(record, "problem");
+  const char *key = NULL;
+  CopyText(record, "name", summary->name, sizeof summary->name);
+  CopyText(problem, "base", summary->base, sizeof summary->base);
+  json_object_foreach(problem, key, value) AppendMember(line, key, value);
+  json_decref(record);
+  return !setback->code;
+}
+
+bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                         Setback *setback) {
+  char base[TILING_NAME_SIZE];
+  json_t *results = Load(folder, RUN_RESULTS_JSON_FILE, "phason-results", setback);
+  const json_t *run = json_object_get(results, "run");
+  CopyText(results, "base", base, sizeof base);
+  if (summary->base[0] && strcmp(base, summary->base) != 0)
+    SetbackNote(setback, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", base);
+  AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
+  AppendMember(line, "written", json_object_get(run, "date"));
+  AppendMember(line, "version", json_object_get(run, "version"));
+  json_decref(results);
+  return !setback->code;
+}
+
+bool RunSummaryOfHdf5(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
+                      Setback *setback) {
+  char path[PATH_MAX];
+  (void)summary;
+  (void)snprintf(path, sizeof path, "%s/" RUN_RESULTS_HDF5_FILE, folder);
+  (void)snprintf(line, RUN_SUMMARY_SIZE, "matches its checksum");
+  return Hdf5ImageIsWhole(path) ||
+         SETBACK_FAIL(setback, PETSC_ERR_FILE_READ, "It is damaged, or has been edited.");
+}
