@@ -2,6 +2,7 @@
 #ifndef PHASON_SOLUTION_H
 #define PHASON_SOLUTION_H
 
+#include "phason/checkpoint.h"
 #include "phason/components.h"
 
 /* An edge has the weight exp(-s V - a mu.H - E). */
@@ -50,9 +51,11 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
                             const Field *field, Solution **solution);
 
 /* The same, in a quarter less memory: it may free the graph's edge_start, target and step, and the
- * components' label and frame, once it has read them. The counts and the checksum stay. */
+ * components' label and frame, once it has read them. The counts and the checksum stay.
+ * It resumes from `checkpoints`, which may be NULL, and saves to them. */
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
-                                     const Field *field, Solution **solution);
+                                     const Field *field, Checkpoints *checkpoints,
+                                     Solution **solution);
 
 /* Accepts NULL. */
 PetscErrorCode SolutionDestroy(Solution **solution);

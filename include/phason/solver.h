@@ -11,9 +11,10 @@ enum { SOLVER_DEALT_STATES = 10000 };
 typedef struct Solver Solver;
 
 /* Collective on the graph's communicator, as all that follows is. The graph, its components and
- * the tiling must outlive *solver, which the caller destroys. */
+ * the tiling must outlive *solver, which the caller destroys. A solver with checkpoints takes only
+ * their problem's field; others pass NULL. */
 PetscErrorCode SolverCreate(const Graph *graph, const Components *components, const Tiling *tiling,
-                            int64_t dealt_states, Solver **solver);
+                            int64_t dealt_states, Checkpoints *checkpoints, Solver **solver);
 
 /* What -eps_nev asks for. Unless that is more than 1, a solver has no use for the graph's edges or
  * the components' labels and frames once it has been created. */

@@ -19,7 +19,14 @@ typedef struct {
   const char *cure; /* a sentence that tells the user what to do about a damaged file */
 } StoreFormat;
 
-typedef enum { STORE_UINT8, STORE_UINT16, STORE_UINT32, STORE_UINT64, STORE_INT64 } StoreType;
+typedef enum {
+  STORE_UINT8,
+  STORE_UINT16,
+  STORE_UINT32,
+  STORE_UINT64,
+  STORE_INT64,
+  STORE_DOUBLE
+} StoreType;
 
 /* This rank's rows of an array. */
 typedef struct {

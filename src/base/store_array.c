@@ -126,7 +126,7 @@ static bool OpenDataset(const Store *store, const char *name, hid_t *dataset, St
   bool known = false;
   *whole = (StoreArray){.name = name};
   if ((dimensions == 1 || dimensions == 2) && H5Sget_simple_extent_dims(space, extent, NULL) >= 0)
-    for (StoreType candidate = STORE_UINT8; candidate <= STORE_INT64 && !known; candidate++) {
+    for (StoreType candidate = STORE_UINT8; candidate <= STORE_DOUBLE && !known; candidate++) {
       *whole = (StoreArray){name, candidate, extent[1], (int64_t)extent[0], NULL};
       known = H5Tequal(type, StoreFileType(candidate)) > 0;
     }

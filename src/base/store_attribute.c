@@ -2,12 +2,13 @@
 #include "store_private.h"
 
 hid_t StoreFileType(StoreType type) {
-  return (hid_t[]){H5T_STD_U8LE, H5T_STD_U16LE, H5T_STD_U32LE, H5T_STD_U64LE, H5T_STD_I64LE}[type];
+  return (hid_t[]){H5T_STD_U8LE,  H5T_STD_U16LE, H5T_STD_U32LE,
+                   H5T_STD_U64LE, H5T_STD_I64LE, H5T_IEEE_F64LE}[type];
 }
 
 hid_t StoreMemoryType(StoreType type) {
-  return (hid_t[]){H5T_NATIVE_UINT8, H5T_NATIVE_UINT16, H5T_NATIVE_UINT32, H5T_NATIVE_UINT64,
-                   H5T_NATIVE_INT64}[type];
+  return (hid_t[]){H5T_NATIVE_UINT8,  H5T_NATIVE_UINT16, H5T_NATIVE_UINT32,
+                   H5T_NATIVE_UINT64, H5T_NATIVE_INT64,  H5T_NATIVE_DOUBLE}[type];
 }
 
 static bool Put(hid_t owner, const char *name, hid_t file_type, hid_t memory_type, hsize_t count,

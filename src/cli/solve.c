@@ -34,7 +34,7 @@ static PetscErrorCode SolveAndReport(Solve *run) {
   PetscFunctionBeginUser;
   PetscCall(StageBegin(job->comm, "solve"));
   PetscCall(SolutionFindConsuming(run->graph, run->components, problem->tiling, &problem->field,
-                                  &run->solution));
+                                  job->checkpoints, &run->solution));
   PetscCall(StageEnd(job->comm));
   /* The files record this stage, so it ends before they are written. The table comes first so that
    * a full disk does not cost the numbers. */

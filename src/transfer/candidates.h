@@ -14,10 +14,21 @@ typedef struct {
 } Findings;
 
 typedef struct {
+  MPI_Comm comm;
   int count;
-  Transfer *transfers; /* with no matrix where another rank has it all */
+  Transfer *transfers; /* never opened where another rank has it all */
   Findings *findings;
+  CheckpointStage stage;
+  Saving saving;
 } Candidates;
+
+/* Collective. Sets `stage` and `saving`, and takes up the states in the newest checkpoint, if there
+ * is one. The transfers have their field. */
+PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints);
+
+/* Collective. Finds every free energy, and everything about the candidates that tie for the lowest.
+ * All ranks get all findings, up to the first that has trouble, which it also gives. */
+PetscErrorCode CandidatesSolve(const Candidates *candidates, Trouble *trouble);
 
 /* Collective on the transfer's ranks. The first finds the free energy, the second all the rest. */
 PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings);

@@ -2,6 +2,12 @@
 
 #include <inttypes.h>
 
+#include "phason/progress.h"
+
+static int64_t index_limit = PETSC_MAX_INT;
+
+void ChainSetIndexLimit(int64_t limit) { index_limit = limit ? limit : PETSC_MAX_INT; }
+
 static void SwapEdges(const Chain *chain, LocalIndex first, LocalIndex second) {
   char spare[sizeof(ChainEdge) + TILING_MAX_KINDS * sizeof(int32_t)];
   memcpy(spare, ChainEdgeAt(chain, first), chain->edge_bytes);
@@ -10,7 +16,8 @@ static void SwapEdges(const Chain *chain, LocalIndex first, LocalIndex second) {
 }
 
 /* A counting sort in place: a second copy of the edges would set the run's peak of memory. */
-static PetscErrorCode SortByRow(Chain *chain, int32_t *edge_row) {
+static PetscErrorCode SortByRow(Chain *chain) {
+  int32_t *edge_row = chain->edge_rows.data;
   LocalIndex *next;
 
   PetscFunctionBeginUser;
@@ -50,104 +57,89 @@ static void SetColumn(ChainEdge *edge, int64_t column) {
   edge->link = ChainLink(column, ChainEdgeMirror(edge));
 }
 
-/* Lists the ghosts, and turns global columns into local ones. */
+/* Makes the halo, and turns global columns into local ones. */
 static PetscErrorCode LocaliseColumns(Chain *chain) {
-  PetscInt *columns, *edges, count = 0;
+  Pages column_pages = {0}, edge_pages = {0};
+  PetscInt count = 0;
+  int ghosts = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(chain->edge_count, &columns, chain->edge_count, &edges));
+  PetscCall(PagesReserve(&column_pages, chain->edge_count * sizeof(PetscInt)));
+  PetscCall(PagesReserve(&edge_pages, chain->edge_count * sizeof(PetscInt)));
+  PetscInt *columns = column_pages.data, *edges = edge_pages.data;
   for (LocalIndex e = 0; e < chain->edge_count; e++) {
     const GlobalIndex column = ChainEdgeColumn(ChainEdgeAt(chain, e));
-    SetColumn(ChainEdgeAt(chain, e), Owns(chain, column) ? column - chain->first_row : 0);
-    if (Owns(chain, column)) continue;
+    if (Owns(chain, column)) {
+      SetColumn(ChainEdgeAt(chain, e), chain->row_of_junction[column - chain->first_row]);
+      continue;
+    }
     columns[count] = (PetscInt)column;
     edges[count++] = (PetscInt)e;
   }
   PetscCall(PetscSortIntWithArray(count, columns, edges));
   for (PetscInt k = 0; k < count; k++) {
-    if (k == 0 || columns[k] != columns[chain->ghost_count - 1])
-      columns[chain->ghost_count++] = columns[k];
-    SetColumn(ChainEdgeAt(chain, edges[k]), chain->rows + chain->ghost_count - 1);
+    if (k == 0 || columns[k] != columns[ghosts - 1]) columns[ghosts++] = columns[k];
+    SetColumn(ChainEdgeAt(chain, edges[k]), chain->rows + ghosts - 1);
   }
-  PetscCall(PetscMalloc1(chain->ghost_count, &chain->ghosts));
-  PetscCall(PetscArraycpy(chain->ghosts, columns, chain->ghost_count));
-  PetscCall(PetscFree2(columns, edges));
+  PagesFree(&edge_pages);
+  PetscCall(HaloCreate(chain->comm, chain->first_row, ghosts, columns, &chain->halo));
+  PagesFree(&column_pages);
+  int32_t *lent = chain->halo.lent_rows;
+  for (int k = 0; k < chain->halo.lent.total; k++) lent[k] = chain->row_of_junction[lent[k]];
   PetscFunctionReturn(0);
 }
 
-/* Puts together the rows that have as many entries in each block of the matrix. Most rows are
- * short, so a product otherwise spends most of its time on mispredicted loops. */
-static PetscErrorCode OrderRowsByLength(Chain *chain, const int32_t *edge_row) {
-  enum { LONG_ROW = 31, LENGTHS = LONG_ROW + 1 };
-  int32_t start[LENGTHS * LENGTHS + 1] = {0};
+/* Puts together the rows of one length. Most rows are short, so a product otherwise spends most of
+ * its time on mispredicted loops. */
+static PetscErrorCode OrderRowsByLength(Chain *chain) {
+  enum { LONG_ROW = 63 };
+  int32_t start[LONG_ROW + 2] = {0}, *edge_row = chain->edge_rows.data;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(chain->rows, &chain->row_of_junction));
-  int32_t *key = chain->row_of_junction;
-  for (LocalIndex e = 0; e < chain->edge_count; e++) {
-    int32_t *lengths = &key[edge_row[e]];
-    if (ChainEdgeColumn(ChainEdgeAt(chain, e)) >= chain->rows)
-      *lengths += *lengths % LENGTHS < LONG_ROW;
-    else if (*lengths / LENGTHS < LONG_ROW)
-      *lengths += LENGTHS;
-  }
-  for (LocalIndex row = 0; row < chain->rows; row++) start[key[row] + 1]++;
-  for (int k = 0; k < LENGTHS * LENGTHS; k++) start[k + 1] += start[k];
+  int32_t *length = chain->row_of_junction;
+  for (LocalIndex e = 0; e < chain->edge_count; e++)
+    length[edge_row[e]] += length[edge_row[e]] < LONG_ROW;
+  for (LocalIndex row = 0; row < chain->rows; row++) start[length[row] + 1]++;
+  for (int k = 0; k <= LONG_ROW; k++) start[k + 1] += start[k];
   for (LocalIndex row = 0; row < chain->rows; row++)
-    chain->row_of_junction[row] = start[key[row]]++;
-  PetscFunctionReturn(0);
-}
-
-/* Numbers the ghosts as their ranks now do, in rising order, which is also the matrix's order. */
-static PetscErrorCode RenumberGhosts(Chain *chain, int64_t *number) {
-  PetscInt *old;
-
-  PetscFunctionBeginUser;
-  for (LocalIndex row = 0; row < chain->rows; row++)
-    number[row] = chain->first_row + chain->row_of_junction[row];
-  PetscCall(ChainFetch(chain, 1, number));
-  PetscCall(PetscMalloc1(chain->ghost_count, &old));
-  for (PetscInt k = 0; k < chain->ghost_count; k++) {
-    chain->ghosts[k] = (PetscInt)number[chain->rows + k];
-    old[k] = k;
-  }
-  PetscCall(PetscSortIntWithArray(chain->ghost_count, chain->ghosts, old));
-  for (PetscInt k = 0; k < chain->ghost_count; k++) number[chain->rows + old[k]] = chain->rows + k;
-  PetscCall(PetscFree(old));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Renumber(Chain *chain, int32_t *edge_row) {
-  int64_t *number;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(chain->rows + chain->ghost_count + 1, &number));
-  PetscCall(RenumberGhosts(chain, number));
-  for (LocalIndex row = 0; row < chain->rows; row++) number[row] = chain->row_of_junction[row];
-  for (LocalIndex e = 0; e < chain->edge_count; e++) {
-    ChainEdge *edge = ChainEdgeAt(chain, e);
-    SetColumn(edge, number[ChainEdgeColumn(edge)]);
+    chain->row_of_junction[row] = start[length[row]]++;
+  for (LocalIndex e = 0; e < chain->edge_count; e++)
     edge_row[e] = chain->row_of_junction[edge_row[e]];
-  }
-  PetscCall(PetscFree(number));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ChainArrange(Chain *chain, int32_t *edge_row) {
+static PetscErrorCode Arrange(Chain *chain, int component, Checkpoints *checkpoints) {
+  static PetscErrorCode (*const steps[])(Chain *) = {OrderRowsByLength, LocaliseColumns, SortByRow};
+  const double more_memory[] = {(double)(chain->rows * sizeof(int32_t)),
+                                (double)(chain->edge_count * 2 * sizeof(PetscInt)),
+                                (double)(chain->rows * 2 * sizeof(LocalIndex))};
+
   PetscFunctionBeginUser;
   PetscCall(ChainCheckSize(chain->comm, chain->all_rows, 1, chain->edge_count));
-  PetscCall(LocaliseColumns(chain));
-  PetscCall(OrderRowsByLength(chain, edge_row));
-  PetscCall(Renumber(chain, edge_row));
-  PetscCall(SortByRow(chain, edge_row));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(steps); k++) {
+    PetscCall(CheckpointsOffer(checkpoints, NULL, (CheckpointNeeds){0, more_memory[k]}));
+    PetscCall(steps[k](chain));
+    if (!chain->dealt && ProgressDue())
+      PetscCall(ProgressPrint(chain->comm, "ordering component %d  %" PRId64 " rows", component + 1,
+                              chain->all_rows));
+  }
+  PagesFree(&chain->edge_rows);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ChainsArrange(int count, Chain *chains, Checkpoints *checkpoints) {
+  PetscFunctionBeginUser;
+  for (int c = 0; c < count; c++)
+    if (chains[c].comm != MPI_COMM_NULL && !chains[c].edge_start)
+      PetscCall(Arrange(&chains[c], c, chains[c].dealt ? NULL : checkpoints));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode ChainCheckSize(MPI_Comm comm, int64_t rows, int64_t vectors, int64_t rank_entries) {
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rank_entries, 1, MPI_INT64_T, MPI_MAX, comm));
-  PetscCheck(rows <= PETSC_MAX_INT / vectors && rank_entries <= PETSC_MAX_INT, comm,
-             PETSC_ERR_SUP_SYS,
+  PetscCheck(rows <= index_limit / vectors && rank_entries <= index_limit, comm, PETSC_ERR_SUP_SYS,
              "A transfer matrix of %" PRId64 " rows, with the solver's %" PRId64
              " vectors, is too large for this PETSc's %d-bit indices. Build phason against a PETSc "
              "configured --with-64-bit-indices.",
@@ -160,7 +152,8 @@ PetscErrorCode ChainsDestroy(int count, Chain **chains) {
   for (int c = 0; *chains && c < count; c++) {
     PetscCall(PetscFree((*chains)[c].edge_start));
     PagesFree(&(*chains)[c].edges);
-    PetscCall(PetscFree((*chains)[c].ghosts));
+    PagesFree(&(*chains)[c].edge_rows);
+    PetscCall(HaloDestroy(&(*chains)[c].halo));
     PetscCall(PetscFree((*chains)[c].row_of_junction));
   }
   PetscCall(PetscFree(*chains));

@@ -6,6 +6,8 @@
 #ifndef PHASON_TRANSFER_CHAIN_H
 #define PHASON_TRANSFER_CHAIN_H
 
+#include "halo.h"
+#include "phason/checkpoint.h"
 #include "phason/components.h"
 #include "phason/pages.h"
 
@@ -23,23 +25,25 @@ typedef struct {
 
 typedef struct {
   MPI_Comm comm; /* the graph's, PETSC_COMM_SELF, or MPI_COMM_NULL if another rank has it all */
+  bool dealt;    /* whole to one rank */
   unsigned cycle_mirrors; /* as in Component; every edge's mirror is among them */
   GlobalIndex first_row, all_rows;
   LocalIndex rows, edge_count, longest_row;
   LocalIndex *edge_start; /* rows + 1 offsets */
   size_t edge_bytes;
   Pages edges;
-  PetscInt ghost_count;
-  PetscInt *ghosts; /* column rows + k is the other ranks' row ghosts[k] */
+  Pages edge_rows; /* until it is arranged: each edge's junction, as an int32_t */
+  Halo halo;       /* column rows + k is its ghost k */
   /* Junction first_row + i, in an order that does not depend on the ranks, is this rank's row
    * row_of_junction[i]. */
   int32_t *row_of_junction;
 } Chain;
 
 typedef struct {
-  int64_t dealt_states;    /* a component with no more states than this goes whole to one rank */
-  int only;                /* the one component to build, or COMPONENT_NONE for all */
-  PetscBool every_surface; /* keep every surface as a row */
+  int64_t dealt_states;     /* a component with no more states than this goes whole to one rank */
+  int only;                 /* the one component to build, or COMPONENT_NONE for all */
+  PetscBool every_surface;  /* keep every surface as a row */
+  Checkpoints *checkpoints; /* for stops; nothing is saved */
 } ChainRequest;
 
 static inline ChainEdge *ChainEdgeAt(const Chain *chain, LocalIndex edge) {
@@ -69,23 +73,22 @@ static inline PetscBool ChainIsLeader(const Chain *chain) {
 
 static inline double MirrorSign(unsigned mirror, int axis) { return mirror >> axis & 1 ? -1 : 1; }
 
-/* Collective. Gives an array with a chain for each component. The caller destroys it. */
-PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, const Tiling *tiling,
-                            const ChainRequest *request, Chain **chains);
+/* Collective. Gives an array with a chain for each component, whose edges are in any order and
+ * have junctions in their links. The caller destroys it, after a stop too. */
+PetscErrorCode ChainsTrace(const Graph *graph, const Components *components, const Tiling *tiling,
+                           const ChainRequest *request, Chain **chains);
+
+/* Collective. Finishes traced chains, which no longer needs the graph. */
+PetscErrorCode ChainsArrange(int count, Chain *chains, Checkpoints *checkpoints);
 
 /* Accepts NULL. */
 PetscErrorCode ChainsDestroy(int count, Chain **chains);
 
-/* Collective. Finishes a chain whose edges are in any order, with their junctions in edge_row
- * (which it scrambles) and in their links. */
-PetscErrorCode ChainArrange(Chain *chain, int32_t *edge_row);
-
-/* Collective. `words` has `copies` values of 8 bytes for each row and then for each ghost. Sets the
- * ghosts' values to those on their own ranks. */
-PetscErrorCode ChainFetch(const Chain *chain, int copies, void *words);
-
 /* Collective on comm. Refuses a matrix whose indices, or those of `vectors` vectors stored as one,
  * would not fit a PetscInt. */
 PetscErrorCode ChainCheckSize(MPI_Comm comm, int64_t rows, int64_t vectors, int64_t rank_entries);
+
+/* Lowers the largest index that passes that check, from now on. 0 restores PETSc's own. */
+void ChainSetIndexLimit(int64_t limit);
 
 #endif

@@ -64,7 +64,8 @@ PetscErrorCode TransferImproveRight(Transfer *transfer, double tolerance) {
   PetscFunctionBeginUser;
   PetscCall(MatCreateVecs(transfer->matrix, &right, &work));
   PetscCall(MeasureRight(transfer, right, work));
-  if (transfer->right_residual > worth_solving * tolerance) {
+  /* A run that resumes within the left eigensolver has found this round's right eigenvector. */
+  if (transfer->right_residual > worth_solving * tolerance && transfer->course.task != TASK_LEFT) {
     PetscCall(FilterEigenvector(transfer, NULL, tolerance, right));
     PetscCall(Absorb(transfer, right, work));
     PetscCall(MeasureRight(transfer, right, work));

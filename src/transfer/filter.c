@@ -3,6 +3,9 @@
 /* Both are even. */
 enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8 };
 
+/* The vectors that SLEPc and GMRES take beyond their bases, at most. */
+enum { WORK_VECTORS = 4 };
+
 typedef struct {
   PetscInt basis, restarts;
 } Effort;
@@ -10,7 +13,16 @@ typedef struct {
 /* The basis is a good part of a run's memory, so it is small until that fails. It does in a strong
  * field, which leaves a few cycles and with them many eigenvalues near the unit circle. */
 static Effort EffortFor(const Transfer *transfer) {
-  return transfer->hard ? (Effort){32, 300} : (Effort){6, 40};
+  return transfer->course.hard ? (Effort){32, 300} : (Effort){6, 40};
+}
+
+/* A task that is stopped again and again still gives up in the end. */
+static PetscInt Remaining(const Transfer *transfer, PetscInt allowed) {
+  return (PetscInt)PetscMax(allowed - transfer->course.spent, 1);
+}
+
+static PetscErrorCode OfferBeforeBasis(const Transfer *transfer, PetscInt basis) {
+  return TransferOffer(transfer, (double)(basis + WORK_VECTORS) * TransferVectorBytes(transfer));
 }
 
 typedef struct {
@@ -55,13 +67,14 @@ static PetscErrorCode ShellCreate(Filter *filter, PetscErrorCode (*apply)(Mat, V
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode EigensolverRun(EPS eps, Mat matrix) {
+PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix) {
   PetscInt rows, wanted, basis;
 
   PetscFunctionBeginUser;
   PetscCall(MatGetSize(matrix, &rows, NULL));
   PetscCall(EPSGetDimensions(eps, &wanted, &basis, NULL));
   PetscCall(ChainCheckSize(PetscObjectComm((PetscObject)eps), rows, PetscMin(basis, rows) + 1, 0));
+  PetscCall(OfferBeforeBasis(transfer, PetscMin(basis, rows)));
   PetscCall(EPSSetOperators(eps, matrix, NULL));
   PetscCall(EPSSolve(eps));
   PetscFunctionReturn(0);
@@ -77,10 +90,25 @@ static PetscErrorCode EigensolverCreate(const Transfer *transfer, double toleran
   PetscCall(EPSSetProblemType(*eps, EPS_NHEP));
   PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_REAL));
   PetscCall(EPSSetDimensions(*eps, 1, effort.basis, PETSC_DEFAULT));
-  PetscCall(EPSSetTolerances(*eps, tolerance, effort.restarts));
+  PetscCall(EPSSetTolerances(*eps, tolerance, Remaining(transfer, effort.restarts)));
   PetscCall(EPSSetFromOptions(*eps));
   PetscCall(EPSGetDimensions(*eps, NULL, &basis, NULL));
   PetscCall(EPSSetDimensions(*eps, 1, basis > 0 ? basis : effort.basis, PETSC_DEFAULT));
+  PetscFunctionReturn(0);
+}
+
+/* After a restart, the basis begins with the best estimate of the eigenvector. */
+static PetscErrorCode KeepEstimate(EPS eps, PetscInt restarts, PetscInt converged,
+                                   PetscScalar *real, PetscScalar *imaginary, PetscReal *errors,
+                                   PetscInt size, void *context) {
+  Transfer *transfer = context;
+  BV basis;
+
+  PetscFunctionBeginUser;
+  (void)restarts, (void)converged, (void)real, (void)imaginary, (void)errors, (void)size;
+  transfer->course.spent++;
+  PetscCall(EPSGetBV(eps, &basis));
+  PetscCall(BVCopyVec(basis, 0, transfer->iterate));
   PetscFunctionReturn(0);
 }
 
@@ -93,8 +121,9 @@ static PetscErrorCode TryEigenvector(Transfer *transfer, Vec scale, double toler
   PetscFunctionBeginUser;
   PetscCall(ShellCreate(&filter, ApplyFilter, &shell));
   PetscCall(EigensolverCreate(transfer, tolerance, &eps));
+  PetscCall(EPSMonitorSet(eps, KeepEstimate, transfer, NULL));
   PetscCall(EPSSetInitialSpace(eps, 1, &vector));
-  PetscCall(EigensolverRun(eps, shell));
+  PetscCall(EigensolverRun(transfer, eps, shell));
   PetscCall(EPSGetConverged(eps, converged));
   if (*converged) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
   PetscCall(EPSDestroy(&eps));
@@ -105,14 +134,18 @@ static PetscErrorCode TryEigenvector(Transfer *transfer, Vec scale, double toler
 
 PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance, Vec vector) {
   PetscInt converged;
+  PetscBool resumed;
 
   PetscFunctionBeginUser;
+  PetscCall(TransferBeginTask(transfer, scale ? TASK_LEFT : TASK_RIGHT, vector, &resumed));
   PetscCall(TryEigenvector(transfer, scale, tolerance, vector, &converged));
-  if (!converged && !transfer->hard) {
-    transfer->hard = PETSC_TRUE;
+  if (!converged && !transfer->course.hard) {
+    transfer->course.hard = 1;
+    transfer->course.spent = 0;
     PetscCall(TryEigenvector(transfer, scale, tolerance, vector, &converged));
   }
   if (!converged) transfer->trouble = TROUBLE_EIGENVECTOR;
+  PetscCall(TransferEndTask(transfer));
   PetscFunctionReturn(0);
 }
 
@@ -149,8 +182,16 @@ static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode CountIteration(KSP ksp, PetscInt iteration, PetscReal norm, void *transfer) {
+  (void)ksp, (void)iteration, (void)norm;
+  ((Transfer *)transfer)->course.spent++;
+  return 0;
+}
+
 static PetscErrorCode LinearSolverCreate(Filter *filter, double tolerance, KSP *ksp) {
   const Effort effort = EffortFor(filter->transfer);
+  PetscInt basis = effort.basis;
+  PetscBool gmres;
   PC pc;
 
   PetscFunctionBeginUser;
@@ -160,12 +201,16 @@ static PetscErrorCode LinearSolverCreate(Filter *filter, double tolerance, KSP *
   PetscCall(KSPGMRESSetCGSRefinementType(*ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetPCSide(*ksp, PC_RIGHT));
   PetscCall(KSPSetTolerances(*ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
-                             effort.basis * effort.restarts));
+                             Remaining(filter->transfer, effort.basis * effort.restarts)));
   PetscCall(KSPGetPC(*ksp, &pc));
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetContext(pc, filter));
   PetscCall(PCShellSetApply(pc, ApplySeries));
+  PetscCall(KSPMonitorSet(*ksp, CountIteration, filter->transfer, NULL));
   PetscCall(KSPSetFromOptions(*ksp));
+  PetscCall(PetscObjectTypeCompare((PetscObject)*ksp, KSPGMRES, &gmres));
+  if (gmres) PetscCall(KSPGMRESGetRestart(*ksp, &basis));
+  PetscCall(OfferBeforeBasis(filter->transfer, basis));
   PetscFunctionReturn(0);
 }
 
@@ -173,12 +218,16 @@ PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolera
   Filter filter = {.transfer = transfer, .singular = singular};
   Mat shell;
   KSP ksp;
+  PetscBool resumed;
 
   PetscFunctionBeginUser;
+  PetscCall(TransferBeginTask(transfer, TASK_LINEAR, x, &resumed)); /* each restart updates x */
   PetscCall(ShellCreate(&filter, ApplyDifference, &shell));
   PetscCall(LinearSolverCreate(&filter, tolerance, &ksp));
   PetscCall(KSPSetOperators(ksp, shell, shell));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, resumed));
   PetscCall(KSPSolve(ksp, b, x));
+  PetscCall(TransferEndTask(transfer));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(MatDestroy(&shell));
   PetscCall(VecDestroy(&filter.work));

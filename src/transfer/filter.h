@@ -19,7 +19,8 @@ PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance
  * checks the residual. */
 PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolerance, Vec b, Vec x);
 
-/* Collective. Refuses an eigensolver whose basis would not fit a PetscInt, then runs it. */
-PetscErrorCode EigensolverRun(EPS eps, Mat matrix);
+/* Collective. Refuses an eigensolver whose basis would not fit a PetscInt or the memory, then runs
+ * it. */
+PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix);
 
 #endif

@@ -17,15 +17,26 @@ static double FreeEnergyDensity(const Transfer *transfer) {
   return 0 - (transfer->s + means->log_eigenvalue / (transfer->shape->area * means->rise));
 }
 
+static void Enter(Transfer *transfer, Phase phase) {
+  transfer->course.phase = phase;
+  transfer->course.rounds = transfer->course.axes = 0;
+}
+
 PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings) {
   PetscFunctionBeginUser;
-  PetscCall(TransferConverge(transfer, goal, slope_goal));
+  if (transfer->course.phase == PHASE_FREE_ENERGY && !transfer->trouble) {
+    PetscCall(TransferOpen(transfer));
+    PetscCall(TransferConverge(transfer, goal, slope_goal));
+    PetscCall(TransferClose(transfer));
+    transfer->free_energy_density = FreeEnergyDensity(transfer);
+    if (!transfer->trouble) Enter(transfer, PHASE_MEANS);
+  }
   findings->trouble = transfer->trouble;
-  findings->values.free_energy_density = FreeEnergyDensity(transfer);
+  findings->values.free_energy_density = transfer->free_energy_density;
   PetscFunctionReturn(0);
 }
 
-static Thermodynamics ThermodynamicsOf(const Transfer *transfer, const Stiffnesses *stiffnesses) {
+static Thermodynamics ThermodynamicsOf(const Transfer *transfer) {
   const TilingShape *shape = transfer->shape;
   const Means *means = &transfer->means;
   Thermodynamics values = {.free_energy_density = FreeEnergyDensity(transfer)};
@@ -38,7 +49,7 @@ static Thermodynamics ThermodynamicsOf(const Transfer *transfer, const Stiffness
   values.entropy_per_volume = values.energy_density - values.free_energy_density;
   for (int axis = 0; axis < shape->axes; axis++) {
     values.strain[axis] = means->shift[axis] / means->rise;
-    values.stiffness[axis] = stiffnesses->stiffness[axis];
+    values.stiffness[axis] = transfer->stiffnesses.stiffness[axis];
     values.entropy_per_volume += transfer->field.mu[axis] * values.strain[axis];
   }
   values.entropy_per_node = values.entropy_per_volume / values.node_density;
@@ -56,34 +67,50 @@ static void ChoosePositiveImage(const Transfer *transfer, Findings *findings) {
   }
 }
 
-static PetscErrorCode Attempt(Transfer *transfer, double strictness, Stiffnesses *stiffnesses) {
+static PetscErrorCode Attempt(Transfer *transfer) {
+  const double strictness = transfer->course.doubt ? 100 : 1;
+
   PetscFunctionBeginUser;
-  transfer->trouble = TROUBLE_NONE;
-  PetscCall(TransferConverge(transfer, goal / strictness, goal / strictness));
-  PetscCall(TransferStiffnesses(transfer, linear_tolerance / strictness, stiffnesses));
+  if (transfer->course.phase == PHASE_MEANS) {
+    PetscCall(TransferConverge(transfer, goal / strictness, goal / strictness));
+    if (transfer->trouble) PetscFunctionReturn(0);
+    PetscCall(TransferCountEntries(transfer));
+    Enter(transfer, PHASE_STIFFNESSES);
+  }
+  PetscCall(TransferStiffnesses(transfer, linear_tolerance / strictness));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Finish(Transfer *transfer) {
+  Course *course = &transfer->course;
+
+  PetscFunctionBeginUser;
+  PetscCall(TransferOpen(transfer));
+  PetscCall(Attempt(transfer));
+  if (!course->doubt &&
+      (transfer->trouble == TROUBLE_STIFFNESS || transfer->trouble == TROUBLE_DEGENERATE)) {
+    course->doubt = transfer->trouble;
+    course->hard = 1;
+    transfer->trouble = TROUBLE_NONE;
+    Enter(transfer, PHASE_MEANS);
+    PetscCall(Attempt(transfer));
+  }
+  if (transfer->trouble && course->doubt) transfer->trouble = (Trouble)course->doubt;
+  Enter(transfer, transfer->trouble ? PHASE_MEANS : PHASE_FINISHED);
+  PetscCall(TransferClose(transfer));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode FindEverything(Transfer *transfer, Findings *findings) {
-  Stiffnesses stiffnesses;
-  MatInfo size;
-
   PetscFunctionBeginUser;
-  PetscCall(Attempt(transfer, 1, &stiffnesses));
-  const Trouble doubt = transfer->trouble;
-  if (doubt == TROUBLE_STIFFNESS || doubt == TROUBLE_DEGENERATE) {
-    transfer->hard = PETSC_TRUE;
-    PetscCall(Attempt(transfer, 100, &stiffnesses));
-    if (transfer->trouble) transfer->trouble = doubt;
-  }
-  PetscCall(MatGetInfo(transfer->matrix, MAT_GLOBAL_SUM, &size));
+  if (transfer->course.phase != PHASE_FINISHED) PetscCall(Finish(transfer));
   *findings = (Findings){.trouble = transfer->trouble,
-                         .values = ThermodynamicsOf(transfer, &stiffnesses),
+                         .values = ThermodynamicsOf(transfer),
                          .right_residual = transfer->right_residual,
                          .left_residual = transfer->left_residual,
-                         .stiffness_residual = stiffnesses.residual,
+                         .stiffness_residual = transfer->stiffnesses.residual,
                          .matrix_rows = transfer->chain->all_rows * transfer->unfolding.copies,
-                         .matrix_entries = (int64_t)size.nz_used};
+                         .matrix_entries = transfer->course.entries};
   ChoosePositiveImage(transfer, findings);
   PetscFunctionReturn(0);
 }

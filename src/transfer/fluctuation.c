@@ -19,7 +19,8 @@ typedef struct {
   Observable observable;
   unsigned odd_axes; /* the mirrors of these axes reverse the observable */
   const double *probability;
-  double *source, *solution;
+  const double *solution;
+  double *source;
   struct {
     double variance;
     double spread, choice; /* what an error in the solution, and its square, add to the variance */
@@ -80,13 +81,17 @@ static PetscErrorCode AddVariance(const Row *row, void *context) {
 
 static PetscErrorCode SumVariance(Transfer *transfer, Vec solution, Fluctuation *fluctuation) {
   MPI_Comm comm = transfer->chain->comm;
+  Vec spread;
 
   PetscFunctionBeginUser;
-  PetscCall(TransferSpread(transfer, solution, &fluctuation->solution));
+  PetscCall(VecDuplicate(transfer->block.columns, &spread));
+  PetscCall(BlockSpread(&transfer->block, solution, spread));
+  PetscCall(VecGetArrayRead(spread, &fluctuation->solution));
   PetscCall(VecGetArrayRead(transfer->probability, &fluctuation->probability));
   PetscCall(TransferVisitRows(transfer, AddVariance, fluctuation));
   PetscCall(VecRestoreArrayRead(transfer->probability, &fluctuation->probability));
-  PetscCall(PetscFree(fluctuation->solution));
+  PetscCall(VecRestoreArrayRead(spread, &fluctuation->solution));
+  PetscCall(VecDestroy(&spread));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fluctuation->sums, 3, MPI_DOUBLE, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fluctuation->largest, 3, MPI_DOUBLE, MPI_MAX, comm));
   PetscFunctionReturn(0);
@@ -155,12 +160,15 @@ static PetscErrorCode CheckTileDensities(Transfer *transfer) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode TransferStiffnesses(Transfer *transfer, double tolerance, Stiffnesses *stiffnesses) {
+PetscErrorCode TransferStiffnesses(Transfer *transfer, double tolerance) {
+  Stiffnesses *stiffnesses = &transfer->stiffnesses;
   const Means *means = &transfer->means;
 
   PetscFunctionBeginUser;
-  *stiffnesses = (Stiffnesses){0};
-  for (int axis = 0; axis < transfer->shape->axes && !transfer->trouble; axis++) {
+  if (!transfer->course.axes) *stiffnesses = (Stiffnesses){0};
+  for (; transfer->course.axes < transfer->shape->axes && !transfer->trouble;
+       transfer->course.axes++) {
+    const int axis = (int)transfer->course.axes;
     Fluctuation fluctuation = {
         .observable = {axis, means->shift[axis] / means->rise, means->rise, 0},
         .odd_axes = transfer->unfolding.unbroken & 1U << axis};

@@ -77,10 +77,12 @@ static PetscErrorCode PassOnMeeting(Relay *relay, const void *record) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode JunctionsFind(const Graph *graph, const Components *components, int32_t *junction) {
+PetscErrorCode JunctionsFind(const Graph *graph, const Components *components,
+                             Checkpoints *checkpoints, int32_t *junction) {
   Census census = {.leaks = junction};
   Relay relay = {.graph = graph,
                  .components = components,
+                 .checkpoints = checkpoints,
                  .record_bytes = sizeof(Token),
                  .begin = TellSuccessors,
                  .arrive = CountEdge,

@@ -131,20 +131,23 @@ static double NextS(const Point *now, const Point *before) {
 }
 
 PetscErrorCode TransferConverge(Transfer *transfer, double right_goal, double left_goal) {
+  int64_t *rounds = &transfer->course.rounds;
   Point before = {0};
   PetscBool usable;
 
   PetscFunctionBeginUser;
-  for (int round = 0; round < MOST_ROUNDS && !transfer->trouble; round++) {
-    const double tolerance = transfer->tolerance =
-        PetscMin(transfer->tolerance / 4, loosest_tolerance);
+  for (; *rounds < MOST_ROUNDS && !transfer->trouble; ++*rounds) {
+    const double tolerance = PetscMin(transfer->tolerance / 4, loosest_tolerance);
     PetscCall(Evaluate(transfer, PetscMax(tolerance, typical_to_worst * right_goal),
                        PetscMax(tolerance, typical_to_worst * left_goal), &usable));
+    PetscCall(TransferEndTask(transfer));
+    transfer->tolerance = tolerance;
     const Point now = {transfer->s, transfer->means.log_eigenvalue,
                        transfer->shape->area * transfer->means.rise};
-    PetscCall(PetscInfo(
-        transfer->matrix, "s %.15g, ln Lambda %.1e, residuals %.1e %.1e, products %g\n", now.s,
-        now.miss, transfer->right_residual, transfer->left_residual, (double)transfer->products));
+    PetscCall(PetscInfo(transfer->matrix,
+                        "s %.15g, ln Lambda %.1e, residuals %.1e %.1e, products %g\n", now.s,
+                        now.miss, transfer->right_residual, transfer->left_residual,
+                        (double)transfer->course.products));
     if (!usable) continue;
     if (fabs(now.miss) <= right_goal && transfer->right_residual <= right_goal &&
         transfer->left_residual <= left_goal)

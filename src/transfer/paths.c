@@ -16,18 +16,12 @@ typedef struct {
   const Tiling *tiling;
   const ChainRequest *request;
   Chain *chains;
-  Pages *edge_rows;    /* for each chain, an int32_t an edge */
   int32_t *row;        /* each surface's place among this rank's rows of its chain, or NO_ROW */
   GlobalIndex *before; /* for each chain, the junctions on lower ranks */
 } Builder;
 
 static size_t EdgeBytes(const Tiling *tiling) {
   return ExchangePadded(sizeof(ChainEdge) + tiling->shape.kinds * sizeof(int32_t));
-}
-
-static PetscBool IsDealt(const Builder *builder, const Components *components, int label) {
-  return components->list[label].states <= builder->request->dealt_states ? PETSC_TRUE
-                                                                          : PETSC_FALSE;
 }
 
 static const ChainEdge *PathOf(const Walker *walker) { return (const ChainEdge *)(walker + 1); }
@@ -82,7 +76,7 @@ static PetscErrorCode Depart(Relay *relay, LocalIndex surface) {
 
 static PetscErrorCode Keep(const Builder *builder, const Walker *walker, int32_t row) {
   Chain *chain = &builder->chains[walker->label];
-  Pages *rows = &builder->edge_rows[walker->label];
+  Pages *rows = &chain->edge_rows;
 
   PetscFunctionBeginHot;
   PetscCheck(chain->edge_count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
@@ -108,7 +102,7 @@ static PetscErrorCode Finish(Relay *relay, const Walker *walker) {
   void *record;
 
   PetscFunctionBeginHot;
-  if (!IsDealt(builder, relay->components, walker->label)) {
+  if (!chain->dealt) {
     PetscCall(Keep(builder, walker, row));
     TurnToRow(frame, ChainEdgeAt(chain, chain->edge_count - 1));
     PetscFunctionReturn(0);
@@ -139,8 +133,11 @@ static PetscErrorCode ChooseRows(const Graph *graph, const Components *component
   PetscFunctionBeginUser;
   PetscCheck(graph->count <= INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "One rank holds over 2^31 surfaces. Run on more ranks.");
+  PetscCall(CheckpointsOffer(request->checkpoints, NULL,
+                             (CheckpointNeeds){0, (double)(graph->count * (sizeof(int32_t) + 1))}));
   PetscCall(PagesAllocateArray(graph->count, sizeof(int32_t), (void *)&builder->row));
-  if (!request->every_surface) PetscCall(JunctionsFind(graph, components, builder->row));
+  if (!request->every_surface)
+    PetscCall(JunctionsFind(graph, components, request->checkpoints, builder->row));
   for (LocalIndex i = 0; i < graph->count; i++) {
     const int32_t label = components->label[i];
     const int wanted =
@@ -168,9 +165,10 @@ static PetscErrorCode LayOutChains(const Graph *graph, const Components *compone
     Chain *chain = &builder->chains[c];
     builder->before[c] -= own[c];
     *chain = (Chain){.comm = MPI_COMM_NULL, .cycle_mirrors = components->list[c].cycle_mirrors};
+    chain->dealt = components->list[c].states <= builder->request->dealt_states;
     chain->all_rows = all[c];
     chain->edge_bytes = EdgeBytes(builder->tiling);
-    if (all[c] && !IsDealt(builder, components, c)) {
+    if (all[c] && !chain->dealt) {
       chain->comm = graph->comm;
       chain->first_row = builder->before[c];
       chain->rows = own[c];
@@ -183,12 +181,36 @@ static PetscErrorCode LayOutChains(const Graph *graph, const Components *compone
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, const Tiling *tiling,
-                            const ChainRequest *request, Chain **chains) {
+/* A component has a path for each row, and one more for each edge beyond a surface's first. */
+static double BytesOfPaths(const Components *components, const Chain *chains) {
+  double bytes = 0;
+  for (int c = 0; c < components->count; c++) {
+    const Chain *chain = &chains[c];
+    const int64_t paths = chain->all_rows + components->list[c].edges - components->list[c].states;
+    if (chain->rows)
+      bytes += (double)paths * (double)(chain->edge_bytes + sizeof(int32_t)) * (double)chain->rows /
+               (double)chain->all_rows;
+  }
+  return bytes;
+}
+
+static PetscErrorCode Walk(Builder *builder, Relay *relay) {
+  PetscFunctionBeginUser;
+  PetscCall(LayOutChains(relay->graph, relay->components, builder));
+  const CheckpointNeeds needs = {0, BytesOfPaths(relay->components, builder->chains)};
+  PetscCall(CheckpointsOffer(relay->checkpoints, NULL, needs));
+  relay->table = builder->row;
+  PetscCall(RelayRun(relay));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ChainsTrace(const Graph *graph, const Components *components, const Tiling *tiling,
+                           const ChainRequest *request, Chain **chains) {
   const int count = components->count;
   Builder builder = {.tiling = tiling, .request = request};
   Relay relay = {.graph = graph,
                  .components = components,
+                 .checkpoints = request->checkpoints,
                  .record_bytes = sizeof(Walker) + EdgeBytes(tiling),
                  .begin = Depart,
                  .arrive = Arrive,
@@ -197,16 +219,10 @@ PetscErrorCode ChainsCreate(const Graph *graph, const Components *components, co
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(count, chains));
   builder.chains = *chains;
-  PetscCall(PetscCalloc2(count, &builder.edge_rows, count, &builder.before));
-  PetscCall(LayOutChains(graph, components, &builder));
-  relay.table = builder.row;
-  PetscCall(RelayRun(&relay));
+  PetscCall(PetscCalloc1(count, &builder.before));
+  const PetscErrorCode code = Walk(&builder, &relay);
   PetscCall(PetscFree(builder.row));
-  for (int c = 0; c < count; c++) {
-    if (builder.chains[c].comm != MPI_COMM_NULL)
-      PetscCall(ChainArrange(&builder.chains[c], builder.edge_rows[c].data));
-    PagesFree(&builder.edge_rows[c]);
-  }
-  PetscCall(PetscFree2(builder.edge_rows, builder.before));
+  PetscCall(PetscFree(builder.before));
+  PetscCall(code);
   PetscFunctionReturn(0);
 }

@@ -60,6 +60,7 @@ PetscErrorCode RelayRun(Relay *relay) {
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPI_INT64_T, MPI_SUM, comm));
     if (ProgressDue())
       PetscCall(ProgressPrint(comm, "joining edges  %" PRId64 " surfaces left in this pass", left));
+    PetscCall(CheckpointsOffer(relay->checkpoints, NULL, (CheckpointNeeds){0}));
   }
   PetscCall(ExchangeDestroy(&relay->exchange));
   PagesFree(&relay->waiting);

@@ -2,6 +2,7 @@
 #ifndef PHASON_TRANSFER_RELAY_H
 #define PHASON_TRANSFER_RELAY_H
 
+#include "phason/checkpoint.h"
 #include "phason/components.h"
 #include "phason/exchange.h"
 #include "phason/pages.h"
@@ -12,6 +13,7 @@ typedef struct Relay Relay;
 struct Relay {
   const Graph *graph;
   const Components *components;
+  Checkpoints *checkpoints; /* for stops; nothing is saved */
   size_t record_bytes; /* a record starts with the LocalIndex of the surface that it has reached */
   PetscErrorCode (*begin)(Relay *relay, LocalIndex surface); /* for each labelled surface */
   PetscErrorCode (*arrive)(Relay *relay, const void *record);

@@ -1,10 +1,12 @@
+#include "phason/failure.h"
 #include "phason/solver.h"
 
 static PetscErrorCode SolveOnce(Solver *solver, const Field *field, Solution **solution) {
   PetscFunctionBeginUser;
   const PetscErrorCode code = SolverSolve(solver, field, solution);
   /* Other errors may be one rank's alone, and destroying is collective. */
-  if (!code || code == PETSC_ERR_NOT_CONVERGED) PetscCall(SolverDestroy(&solver));
+  if (!code || code == PETSC_ERR_NOT_CONVERGED || code == PHASON_STOPPED)
+    PetscCall(SolverDestroy(&solver));
   PetscCall(code);
   PetscFunctionReturn(0);
 }
@@ -14,18 +16,19 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
   Solver *solver;
 
   PetscFunctionBeginUser;
-  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, &solver));
+  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, NULL, &solver));
   PetscCall(SolveOnce(solver, field, solution));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
-                                     const Field *field, Solution **solution) {
+                                     const Field *field, Checkpoints *checkpoints,
+                                     Solution **solution) {
   PetscInt eigenvalues;
   Solver *solver;
 
   PetscFunctionBeginUser;
-  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, &solver));
+  PetscCall(SolverCreate(graph, components, tiling, SOLVER_DEALT_STATES, checkpoints, &solver));
   PetscCall(SolverEigenvaluesWanted(&eigenvalues));
   if (eigenvalues <= 1) {
     PetscCall(PetscFree(graph->edge_start));

@@ -2,6 +2,7 @@
 #include "phason/solver.h"
 
 #include "candidates.h"
+#include "phason/failure.h"
 
 struct Solver {
   const Graph *graph;
@@ -58,11 +59,12 @@ static PetscErrorCode CandidatesCreate(Solver *solver, unsigned axes) {
       *transfer = (Transfer){.chain = chain,
                              .shape = &solver->tiling->shape,
                              .audience = solver->graph->comm,
+                             .saving = &candidates->saving,
                              .component = c,
                              .unfolding = UnfoldingMake(chain->cycle_mirrors, axes, image)};
-      if (chain->comm != MPI_COMM_NULL) PetscCall(TransferSetUp(transfer));
     }
   }
+  candidates->comm = solver->graph->comm;
   solver->unfolded_axes = axes;
   PetscFunctionReturn(0);
 }
@@ -79,68 +81,23 @@ static PetscErrorCode Share(const Solver *solver, const Chain *chain, void *data
   PetscFunctionReturn(0);
 }
 
-/* All but one rank blank each finding, so that a bitwise or spreads them all at once. */
-static PetscErrorCode ShareFindings(const Solver *solver) {
-  const Candidates *candidates = &solver->candidates;
-  Trouble worst = TROUBLE_NONE;
-
-  PetscFunctionBeginUser;
-  for (int k = 0; k < candidates->count; k++)
-    if (!ChainIsLeader(candidates->transfers[k].chain))
-      PetscCall(PetscArrayzero(&candidates->findings[k], 1));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, candidates->findings,
-                             candidates->count * (int)(sizeof(Findings) / sizeof(uint64_t)),
-                             MPI_UINT64_T, MPI_BOR, solver->graph->comm));
-  for (int k = 0; k < candidates->count; k++)
-    worst = PetscMax(worst, candidates->findings[k].trouble);
-  PetscCheck(!worst, solver->graph->comm, PETSC_ERR_NOT_CONVERGED, "%s", trouble_messages[worst]);
-  PetscFunctionReturn(0);
-}
-
-/* Applies `find` to the candidates whose free energy ties with *lowest, or to all if that is NULL.
- * The dealt ones come first, so that no rank waits while another solves one. */
-static PetscErrorCode FindForEach(const Solver *solver, const double *lowest,
-                                  PetscErrorCode (*find)(Transfer *, Findings *)) {
-  const Candidates *candidates = &solver->candidates;
-
-  PetscFunctionBeginUser;
-  for (int dealt = 1; dealt >= 0; dealt--) {
-    const Transfer *before = NULL;
-    Trouble trouble = TROUBLE_NONE;
-    for (int k = 0; k < candidates->count && !trouble; k++) {
-      Transfer *transfer = &candidates->transfers[k];
-      Findings *findings = &candidates->findings[k];
-      if (!transfer->matrix || (transfer->chain->comm == PETSC_COMM_SELF) != dealt) continue;
-      if (lowest &&
-          !FreeEnergiesTie(transfer->shape, *lowest, findings->values.free_energy_density))
-        continue;
-      /* Components differ little in s, so the one before gives a fresh one its start. */
-      if (before && !transfer->products) transfer->s = before->s;
-      PetscCall(find(transfer, findings));
-      before = transfer;
-      trouble = findings->trouble;
-    }
-    PetscCall(ShareFindings(solver));
-  }
-  PetscFunctionReturn(0);
-}
-
 static PetscErrorCode SolveCandidates(Solver *solver, const Field *field) {
   const unsigned axes = UnfoldingAxes(&solver->tiling->shape, field);
   Candidates *candidates = &solver->candidates;
-  double lowest = INFINITY;
+  Trouble trouble;
 
   PetscFunctionBeginUser;
+  PetscCall(ChainsArrange(solver->components->count, solver->chains, solver->request.checkpoints));
   if (axes != solver->unfolded_axes) PetscCall(CandidatesDestroy(candidates));
   if (!candidates->count) PetscCall(CandidatesCreate(solver, axes));
   PetscCall(PetscArrayzero(candidates->findings, candidates->count));
   for (int k = 0; k < candidates->count; k++)
-    if (candidates->transfers[k].matrix)
+    if (candidates->transfers[k].chain->comm != MPI_COMM_NULL)
       PetscCall(TransferSetField(&candidates->transfers[k], field));
-  PetscCall(FindForEach(solver, NULL, FindFreeEnergy));
-  for (int k = 0; k < candidates->count; k++)
-    lowest = PetscMin(lowest, candidates->findings[k].values.free_energy_density);
-  PetscCall(FindForEach(solver, &lowest, FindEverything));
+  PetscCall(CandidatesResume(candidates, solver->request.checkpoints));
+  PetscCall(CandidatesSolve(candidates, &trouble));
+  PetscCheck(!trouble, solver->graph->comm, PETSC_ERR_NOT_CONVERGED, "%s",
+             trouble_messages[trouble]);
   PetscFunctionReturn(0);
 }
 
@@ -148,16 +105,20 @@ static PetscErrorCode SolveCandidates(Solver *solver, const Field *field) {
  * for each surface. */
 static PetscErrorCode FindSpectrum(const Solver *solver, const Transfer *best, const Field *field,
                                    Solution *solution, Trouble *trouble) {
-  const ChainRequest request = {solver->request.dealt_states, best->component, PETSC_TRUE};
+  const ChainRequest request = {solver->request.dealt_states, best->component, PETSC_TRUE,
+                                solver->request.checkpoints};
+  const Saving stops_only = {.checkpoints = request.checkpoints};
   Transfer whole = {.shape = best->shape,
                     .audience = best->audience,
+                    .saving = &stops_only,
                     .component = best->component,
                     .unfolding = best->unfolding,
                     .s = -solution->best.free_energy_density};
   Chain *chains;
 
   PetscFunctionBeginUser;
-  PetscCall(ChainsCreate(solver->graph, solver->components, solver->tiling, &request, &chains));
+  PetscCall(ChainsTrace(solver->graph, solver->components, solver->tiling, &request, &chains));
+  PetscCall(ChainsArrange(solver->components->count, chains, request.checkpoints));
   whole.chain = &chains[best->component];
   if (whole.chain->comm != MPI_COMM_NULL)
     PetscCall(TransferSpectrum(&whole, field, solution->eigenvalue_count, solution->eigenvalues));
@@ -221,7 +182,7 @@ PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **soluti
 }
 
 PetscErrorCode SolverCreate(const Graph *graph, const Components *components, const Tiling *tiling,
-                            int64_t dealt_states, Solver **solver) {
+                            int64_t dealt_states, Checkpoints *checkpoints, Solver **solver) {
   PetscFunctionBeginUser;
   *solver = NULL;
   PetscCheck(components->count > 0, graph->comm, PETSC_ERR_NOT_CONVERGED,
@@ -231,8 +192,11 @@ PetscErrorCode SolverCreate(const Graph *graph, const Components *components, co
   **solver = (Solver){.graph = graph,
                       .components = components,
                       .tiling = tiling,
-                      .request = {dealt_states, COMPONENT_NONE, PETSC_FALSE}};
-  PetscCall(ChainsCreate(graph, components, tiling, &(*solver)->request, &(*solver)->chains));
+                      .request = {dealt_states, COMPONENT_NONE, PETSC_FALSE, checkpoints}};
+  const PetscErrorCode code =
+      ChainsTrace(graph, components, tiling, &(*solver)->request, &(*solver)->chains);
+  if (code == PHASON_STOPPED) PetscCall(SolverDestroy(solver));
+  PetscCall(code);
   PetscFunctionReturn(0);
 }
 

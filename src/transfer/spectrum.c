@@ -35,7 +35,7 @@ static PetscErrorCode FindEigenvalues(Transfer *transfer, int count, Eigenvalue 
   PetscCall(TransferFill(transfer, 0, NULL));
   PetscCall(SpectrumSolverCreate(transfer->chain->comm, count, &eps));
   PetscCall(EPSMonitorSet(eps, Tick, transfer, NULL));
-  PetscCall(EigensolverRun(eps, transfer->matrix));
+  PetscCall(EigensolverRun(transfer, eps, transfer->matrix));
   PetscCall(EPSGetConverged(eps, &converged));
   if (converged < count) transfer->trouble = TROUBLE_EIGENVECTOR;
   for (int k = 0; k < count && !transfer->trouble; k++) {
@@ -51,7 +51,7 @@ static PetscErrorCode FindEigenvalues(Transfer *transfer, int count, Eigenvalue 
 PetscErrorCode TransferSpectrum(Transfer *transfer, const Field *field, int count,
                                 Eigenvalue *eigenvalues) {
   PetscFunctionBeginUser;
-  PetscCall(TransferSetUp(transfer));
+  PetscCall(TransferOpen(transfer));
   PetscCall(TransferSetField(transfer, field));
   PetscCall(TransferConverge(transfer, 1e-10, 1e-3));
   if (!transfer->trouble) PetscCall(FindEigenvalues(transfer, count, eigenvalues));

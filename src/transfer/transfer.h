@@ -4,13 +4,12 @@
  * logarithm of the right eigenvector, so that a solved matrix is stochastic and cannot overflow
  * however strong the field, and its left eigenvector is the probability of each row.
  *
- * s, potential and probability are the whole state, and any values of them are a valid start.
+ * Any values of s, potential and probability are a valid start. The matrix is made from them.
  * Every function is collective on the chain's communicator. */
 #ifndef PHASON_TRANSFER_TRANSFER_H
 #define PHASON_TRANSFER_TRANSFER_H
 
-#include <petscmat.h>
-
+#include "block.h"
 #include "unfolding.h"
 
 /* Why there is no result. It is noted and not raised, because a small component is solved by one
@@ -30,23 +29,53 @@ typedef struct {
 } Means;
 
 typedef struct {
+  double stiffness[TILING_MAX_AXES];
+  double residual;
+} Stiffnesses;
+
+/* What is sought next, and which solver is under way. Checkpoints hold these numbers. */
+typedef enum { PHASE_FREE_ENERGY, PHASE_MEANS, PHASE_STIFFNESSES, PHASE_FINISHED } Phase;
+typedef enum { TASK_NONE, TASK_RIGHT, TASK_LEFT, TASK_LINEAR } Task;
+
+/* How far the solution has come in this field. */
+typedef struct {
+  int64_t phase, task;
+  int64_t rounds; /* of Newton's method, in this phase */
+  int64_t spent;  /* by the task: an eigensolver's restarts, or a linear solver's iterations */
+  int64_t axes;   /* whose stiffnesses are known */
+  int64_t hard;   /* whether it needs a large Krylov basis */
+  int64_t doubt;  /* the Trouble that called for a second, stricter attempt */
+  int64_t products, entries;
+} Course;
+
+/* Where a state is offered, and this rank's bytes in a checkpoint and for writing one. */
+typedef struct {
+  Checkpoints *checkpoints;
+  const CheckpointStage *stage;
+  double to_write, scratch;
+} Saving;
+
+typedef struct {
   const Chain *chain;
   const TilingShape *shape;
-  MPI_Comm audience; /* its first rank prints the progress */
+  MPI_Comm audience;    /* its first rank prints the progress */
+  const Saving *saving; /* may be NULL */
   int component;
   Unfolding unfolding;
   Field field;
+  Block block; /* these two only while it is open */
   Mat matrix;
 
   double s;
-  Vec potential, probability;
-  double *column_potential; /* from TransferSpread */
+  Vec potential, probability; /* NULL until it has been opened */
+  Vec iterate;                /* the task's latest estimate, or NULL if there is none */
 
-  double tolerance; /* that Newton's method has reached in this field */
-  PetscBool hard;   /* this field needs a large Krylov basis */
+  Course course;
+  double tolerance;           /* that Newton's method has reached in this field */
+  double free_energy_density; /* from the first phase */
   Means means;
   double right_residual, left_residual; /* the largest relative one of any row */
-  int64_t products;
+  Stiffnesses stiffnesses;
   Trouble trouble;
 } Transfer;
 
@@ -70,16 +99,35 @@ typedef PetscErrorCode (*RowVisitor)(const Row *row, void *context);
 
 /* matrix.c */
 
-/* Takes a Transfer that has chain, shape, audience, component and unfolding, and is otherwise 0. */
-PetscErrorCode TransferSetUp(Transfer *transfer);
+/* A new Transfer has what comes before its field, and is otherwise 0. Opening makes the matrix,
+ * which filling, visiting and solving need. Closing keeps the state, and tearing down frees all. */
+PetscErrorCode TransferOpen(Transfer *transfer);
+PetscErrorCode TransferClose(Transfer *transfer);
 PetscErrorCode TransferTearDown(Transfer *transfer);
+
+PetscErrorCode TransferCreateVector(const Transfer *transfer, Vec *vector);
+
+/* Of this rank's part of one. Not collective. */
+double TransferVectorBytes(const Transfer *transfer);
+
+/* Sets course.entries from a filled matrix. */
+PetscErrorCode TransferCountEntries(Transfer *transfer);
 
 /* Sets the matrix to the shares, negated where an entry's mirror reverses any of `odd_axes`.
  * log_sums may be NULL. */
 PetscErrorCode TransferFill(Transfer *transfer, unsigned odd_axes, Vec log_sums);
 
-/* Counts matrix-vector products, and prints a progress line if one is due. All ranks reach it
- * together, after every product. */
+/* Between these two, checkpoints hold `iterate`, which must stay a valid guess. If this task was
+ * under way in the checkpoint that the run resumed from, it is set to the guess from there. */
+PetscErrorCode TransferBeginTask(Transfer *transfer, Task task, Vec iterate, PetscBool *resumed);
+PetscErrorCode TransferEndTask(Transfer *transfer);
+
+/* Offer the state for a checkpoint, before taking more memory. A dealt transfer offers nothing. */
+PetscErrorCode SavingOffer(const Saving *saving, double more_memory);
+PetscErrorCode TransferOffer(const Transfer *transfer, double more_memory);
+
+/* Counts matrix-vector products, prints a progress line if one is due, and offers the state. All
+ * ranks reach it together, after every product. */
 PetscErrorCode TransferTick(Transfer *transfer, int products);
 
 /* weights.c */
@@ -89,9 +137,6 @@ PetscErrorCode TransferSetField(Transfer *transfer, const Field *field);
 
 /* Works out the weights of this rank's rows, at the present s and potential. */
 PetscErrorCode TransferVisitRows(const Transfer *transfer, RowVisitor visit, void *context);
-
-/* Gives a vector's value at each Entry's column. Allocates *values if that is NULL. */
-PetscErrorCode TransferSpread(const Transfer *transfer, Vec vector, double **values);
 
 PetscErrorCode TransferShiftPotential(Transfer *transfer, double factor, Vec change);
 
@@ -111,19 +156,14 @@ PetscErrorCode TransferConverge(Transfer *transfer, double right_goal, double le
 
 /* fluctuation.c */
 
-typedef struct {
-  double stiffness[TILING_MAX_AXES];
-  double residual;
-} Stiffnesses;
-
-/* Solves for the stiffnesses to the relative residual `tolerance`. Notes trouble if they, or the
- * means, are less certain than results must be. */
-PetscErrorCode TransferStiffnesses(Transfer *transfer, double tolerance, Stiffnesses *stiffnesses);
+/* Solves for the stiffnesses not yet known, to the relative residual `tolerance`. Notes trouble if
+ * they, or the means, are less certain than results must be. */
+PetscErrorCode TransferStiffnesses(Transfer *transfer, double tolerance);
 
 /* spectrum.c */
 
-/* Sets a Transfer up, finds the `count` eigenvalues of largest real part where the first is 1, and
- * tears it down. */
+/* Opens a new Transfer, finds the `count` eigenvalues of largest real part where the first is 1,
+ * and tears it down. */
 PetscErrorCode TransferSpectrum(Transfer *transfer, const Field *field, int count,
                                 Eigenvalue *eigenvalues);
 

@@ -13,7 +13,8 @@ PetscErrorCode TransferSetField(Transfer *transfer, const Field *field) {
 
   PetscFunctionBeginUser;
   transfer->tolerance = 1;
-  transfer->hard = PETSC_FALSE;
+  transfer->course = (Course){0};
+  PetscCall(TransferEndTask(transfer));
   transfer->field = (Field){0};
   PetscCall(PetscArraycpy(transfer->field.mu, field->mu, shape->axes));
   PetscCall(PetscArraycpy(transfer->field.tile_energy, field->tile_energy, shape->kinds));
@@ -55,10 +56,9 @@ static double LogWeight(const Prices *prices, const ChainEdge *edge) {
   return sum;
 }
 
-static void WeighRow(const Transfer *transfer, const Prices *prices, LocalIndex first_edge,
-                     Row *row) {
+static void WeighRow(const Transfer *transfer, const Prices *prices, const double *potential,
+                     LocalIndex first_edge, Row *row) {
   const Chain *chain = transfer->chain;
-  const double *potential = transfer->column_potential;
   const Unfolding *unfolding = &transfer->unfolding;
   double largest = -INFINITY, sum = 0;
   for (int k = 0; k < row->count; k++) {
@@ -84,35 +84,25 @@ PetscErrorCode TransferVisitRows(const Transfer *transfer, RowVisitor visit, voi
   const Chain *chain = transfer->chain;
   const Unfolding *unfolding = &transfer->unfolding;
   Prices prices[MIRROR_COUNT];
+  const double *potential;
   Row row = {0};
 
   PetscFunctionBeginUser;
   for (int copy = 0; copy < unfolding->copies; copy++)
     prices[copy] = PricesInFrame(transfer, unfolding->frame[copy]);
+  PetscCall(BlockSpread(&transfer->block, transfer->potential, transfer->block.columns));
+  PetscCall(VecGetArrayRead(transfer->block.columns, &potential));
   PetscCall(PetscMalloc1(chain->longest_row, &row.entries));
   for (LocalIndex r = 0; r < chain->rows; r++) {
     row.count = (int)(chain->edge_start[r + 1] - chain->edge_start[r]);
     for (int copy = 0; copy < unfolding->copies; copy++, row.index++) {
       row.frame = unfolding->frame[copy];
-      WeighRow(transfer, &prices[copy], chain->edge_start[r], &row);
+      WeighRow(transfer, &prices[copy], potential, chain->edge_start[r], &row);
       PetscCall(visit(&row, context));
     }
   }
   PetscCall(PetscFree(row.entries));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode TransferSpread(const Transfer *transfer, Vec vector, double **values) {
-  const Chain *chain = transfer->chain;
-  const int copies = transfer->unfolding.copies;
-  const double *own;
-
-  PetscFunctionBeginUser;
-  if (!*values) PetscCall(PetscMalloc1((chain->rows + chain->ghost_count) * copies + 1, values));
-  PetscCall(VecGetArrayRead(vector, &own));
-  PetscCall(PetscArraycpy(*values, own, chain->rows * copies));
-  PetscCall(VecRestoreArrayRead(vector, &own));
-  PetscCall(ChainFetch(chain, copies, *values));
+  PetscCall(VecRestoreArrayRead(transfer->block.columns, &potential));
   PetscFunctionReturn(0);
 }
 
@@ -123,6 +113,5 @@ PetscErrorCode TransferShiftPotential(Transfer *transfer, double factor, Vec cha
   PetscCall(VecAXPY(transfer->potential, factor, change));
   PetscCall(VecMax(transfer->potential, NULL, &highest));
   PetscCall(VecShift(transfer->potential, -highest));
-  PetscCall(TransferSpread(transfer, transfer->potential, &transfer->column_potential));
   PetscFunctionReturn(0);
 }

@@ -54,8 +54,8 @@ static void EveryGroupInEveryField(void **state) {
     Solver *solver;
     EdgeListDraw(run, 12 - run % 3, groups[run][0], groups[run][1], &list);
     ASSERT_WORKS(ListedTowerCreate(&list, &tower));
-    ASSERT_WORKS(
-        SolverCreate(tower.graph, tower.components, &tower.tiling, run >= 3 ? 0 : 100, &solver));
+    ASSERT_WORKS(SolverCreate(tower.graph, tower.components, &tower.tiling, run >= 3 ? 0 : 100,
+                              NULL, &solver));
     for (size_t f = 0; f < sizeof fields / sizeof fields[0]; f++) {
       Solution *solution;
       ASSERT_WORKS(SolverSolve(solver, &fields[f], &solution));

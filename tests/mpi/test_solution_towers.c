@@ -53,8 +53,8 @@ static void StiffnessesAreDerivatives(void **state) {
   for (int b = 0; b < 2; b++) {
     Tower tower = TowerBuild(bases[b]);
     Solver *solver;
-    ASSERT_WORKS(
-        SolverCreate(tower.graph, tower.components, tower.tiling, SOLVER_DEALT_STATES, &solver));
+    ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling, SOLVER_DEALT_STATES,
+                              NULL, &solver));
     AssertDerivatives(solver, (Field){.mu = {0}});
     AssertDerivatives(solver, (Field){.mu = {0.004, -0.01, 0.003}, .tile_energy = {0.1}});
     ASSERT_WORKS(SolverDestroy(&solver));
@@ -69,7 +69,7 @@ static void SharedAndDealtMatricesAgree(void **state) {
   for (int shared = 0; shared < 2; shared++) {
     Solver *solver;
     ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling,
-                              shared ? 1000 : SOLVER_DEALT_STATES, &solver));
+                              shared ? 1000 : SOLVER_DEALT_STATES, NULL, &solver));
     found[shared] = SolveIn(solver, (Field){.mu = {0.01}});
     ASSERT_WORKS(SolverDestroy(&solver));
   }
@@ -89,8 +89,8 @@ static void ConsumingTheGraphChangesNothing(void **state) {
   ASSERT_WORKS(SolutionFind(tower.graph, tower.components, tower.tiling, &field, &plain));
   for (int wanted = 2; wanted >= 1; wanted--) {
     ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_nev", wanted == 2 ? "2" : "1"));
-    ASSERT_WORKS(
-        SolutionFindConsuming(tower.graph, tower.components, tower.tiling, &field, &consuming));
+    ASSERT_WORKS(SolutionFindConsuming(tower.graph, tower.components, tower.tiling, &field, NULL,
+                                       &consuming));
     assert_int_equal(consuming->eigenvalue_count, wanted);
     ASSERT_NEAR(consuming->best.stiffness[1], plain->best.stiffness[1], 1e-12);
     ASSERT_WORKS(SolutionDestroy(&consuming));

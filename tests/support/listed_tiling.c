@@ -112,7 +112,7 @@ PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t d
   PetscFunctionBeginUser;
   PetscCall(ListedTowerCreate(list, &tower));
   PetscErrorCode code =
-      SolverCreate(tower.graph, tower.components, &tower.tiling, dealt_states, &solver);
+      SolverCreate(tower.graph, tower.components, &tower.tiling, dealt_states, NULL, &solver);
   if (!code) code = SolverSolve(solver, field, solution);
   PetscCall(SolverDestroy(&solver));
   PetscCall(ListedTowerDestroy(&tower));

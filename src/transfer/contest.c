@@ -1,0 +1,94 @@
+/* The order in which the candidates are solved, and how all ranks learn the outcome. */
+#include "candidates.h"
+#include "phason/progress.h"
+
+/* For how long ranks solve dealt candidates before they meet, so that a run can stop. */
+static const double seconds_apart = 0.25;
+
+/* Applies `find` to the candidates whose free energy ties with *lowest, or to all if that is NULL.
+ */
+typedef struct {
+  PetscErrorCode (*find)(Transfer *, Findings *);
+  const double *lowest;
+  bool dealt; /* it takes only those of one kind */
+  int next;
+  const Transfer *before;
+} Pass;
+
+/* Moves on by one candidate, or to the end after trouble. */
+static PetscErrorCode Advance(const Candidates *candidates, Pass *pass) {
+  Transfer *transfer = &candidates->transfers[pass->next];
+  Findings *findings = &candidates->findings[pass->next++];
+
+  PetscFunctionBeginUser;
+  if (transfer->chain->comm == MPI_COMM_NULL || transfer->chain->dealt != pass->dealt)
+    PetscFunctionReturn(0);
+  if (pass->lowest &&
+      !FreeEnergiesTie(transfer->shape, *pass->lowest, findings->values.free_energy_density))
+    PetscFunctionReturn(0);
+  /* Components differ little in s, so the one before gives a fresh one its start. */
+  if (pass->before && !transfer->potential && transfer->course.phase == PHASE_FREE_ENERGY)
+    transfer->s = pass->before->s;
+  PetscCall(pass->find(transfer, findings));
+  pass->before = transfer;
+  if (findings->trouble) pass->next = candidates->count;
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode SolveDealt(const Candidates *candidates, Pass pass) {
+  PetscFunctionBeginUser;
+  pass.dealt = true;
+  for (int left = 1; left;) {
+    const double end = MPI_Wtime() + seconds_apart;
+    while (pass.next < candidates->count && MPI_Wtime() < end)
+      PetscCall(Advance(candidates, &pass));
+    left = candidates->count - pass.next;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPI_INT, MPI_MAX, candidates->comm));
+    if (ProgressDue())
+      PetscCall(ProgressPrint(candidates->comm, "solving small components  %d left", left));
+    PetscCall(SavingOffer(&candidates->saving, 0));
+  }
+  PetscFunctionReturn(0);
+}
+
+/* All but one rank blank each finding, so that a bitwise or spreads them all at once. */
+static PetscErrorCode ShareFindings(const Candidates *candidates, Trouble *worst) {
+  PetscFunctionBeginUser;
+  for (int k = 0; k < candidates->count; k++)
+    if (!ChainIsLeader(candidates->transfers[k].chain))
+      PetscCall(PetscArrayzero(&candidates->findings[k], 1));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, candidates->findings,
+                             candidates->count * (int)(sizeof(Findings) / sizeof(uint64_t)),
+                             MPI_UINT64_T, MPI_BOR, candidates->comm));
+  *worst = TROUBLE_NONE;
+  for (int k = 0; k < candidates->count; k++)
+    *worst = PetscMax(*worst, candidates->findings[k].trouble);
+  PetscFunctionReturn(0);
+}
+
+/* The dealt ones come first, so that no rank waits while another solves one. */
+static PetscErrorCode RunPass(const Candidates *candidates, Pass pass, Trouble *trouble) {
+  PetscFunctionBeginUser;
+  PetscCall(SolveDealt(candidates, pass));
+  PetscCall(ShareFindings(candidates, trouble));
+  if (*trouble) PetscFunctionReturn(0);
+  while (pass.next < candidates->count) PetscCall(Advance(candidates, &pass));
+  PetscCall(ShareFindings(candidates, trouble));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CandidatesSolve(const Candidates *candidates, Trouble *trouble) {
+  const Saving *saving = &candidates->saving;
+  double lowest = INFINITY;
+
+  PetscFunctionBeginUser;
+  PetscCall(RunPass(candidates, (Pass){.find = FindFreeEnergy}, trouble));
+  if (*trouble) PetscFunctionReturn(0);
+  for (int k = 0; k < candidates->count; k++)
+    lowest = PetscMin(lowest, candidates->findings[k].values.free_energy_density);
+  PetscCall(RunPass(candidates, (Pass){.find = FindEverything, .lowest = &lowest}, trouble));
+  if (*trouble) PetscFunctionReturn(0);
+  PetscCall(CheckpointsOfferLast(saving->checkpoints, saving->stage,
+                                 (CheckpointNeeds){saving->to_write, saving->scratch}));
+  PetscFunctionReturn(0);
+}

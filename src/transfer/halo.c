@@ -1,0 +1,110 @@
+#include "halo.h"
+
+#include "phason/progress.h"
+
+static PetscErrorCode PlaceRuns(const Halo *halo, HaloRuns *runs) {
+  int64_t total = 0;
+
+  PetscFunctionBeginUser;
+  for (int rank = 0; rank < halo->ranks; rank++) {
+    runs->starts[rank] = (int)total;
+    total += runs->counts[rank];
+    PetscCheck(total <= INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
+               "One rank would exchange over 2^31 rows of the transfer matrix. Run on more ranks.");
+  }
+  runs->total = (int)total;
+  PetscFunctionReturn(0);
+}
+
+/* Counts the ghosts that each rank owns, and gives each its row there. */
+static PetscErrorCode FindOwners(Halo *halo, int64_t first_row, int count, const PetscInt *ghosts,
+                                 int32_t *rows) {
+  int64_t *first_rows;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(halo->ranks, &first_rows));
+  PetscCallMPI(MPI_Allgather(&first_row, 1, MPI_INT64_T, first_rows, 1, MPI_INT64_T, halo->comm));
+  for (int k = 0, owner = 0; k < count; k++) {
+    while (owner + 1 < halo->ranks && ghosts[k] >= first_rows[owner + 1]) owner++;
+    halo->ghosts.counts[owner]++;
+    rows[k] = (int32_t)(ghosts[k] - first_rows[owner]);
+  }
+  PetscCall(PetscFree(first_rows));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Swap(const Halo *halo, MPI_Datatype type, const HaloRuns *sent,
+                           const void *from, const HaloRuns *received, void *to) {
+  int bytes;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Alltoallv(from, sent->counts, sent->starts, type, to, received->counts,
+                             received->starts, type, halo->comm));
+  PetscCallMPI(MPI_Type_size(type, &bytes));
+  for (int rank = 0; rank < halo->ranks; rank++)
+    if (sent->counts[rank]) StageCountMessage((size_t)sent->counts[rank] * bytes);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode HaloCreate(MPI_Comm comm, int64_t first_row, int ghost_count, const PetscInt *ghosts,
+                          Halo *halo) {
+  HaloRuns *wanted = &halo->ghosts, *lent = &halo->lent;
+  int32_t *rows;
+
+  PetscFunctionBeginUser;
+  *halo = (Halo){.comm = comm};
+  PetscCallMPI(MPI_Comm_size(comm, &halo->ranks));
+  PetscCall(PetscCalloc4(halo->ranks, &wanted->counts, halo->ranks, &wanted->starts, halo->ranks,
+                         &lent->counts, halo->ranks, &lent->starts));
+  PetscCall(PetscMalloc1((size_t)ghost_count + 1, &rows));
+  PetscCall(FindOwners(halo, first_row, ghost_count, ghosts, rows));
+  PetscCallMPI(MPI_Alltoall(wanted->counts, 1, MPI_INT, lent->counts, 1, MPI_INT, comm));
+  PetscCall(PlaceRuns(halo, wanted));
+  PetscCall(PlaceRuns(halo, lent));
+  PetscCall(PetscMalloc1((size_t)lent->total + 1, &halo->lent_rows));
+  PetscCall(Swap(halo, MPI_INT32_T, wanted, rows, lent, halo->lent_rows));
+  PetscCall(PetscFree(rows));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode HaloDestroy(Halo *halo) {
+  PetscFunctionBeginUser;
+  PetscCall(
+      PetscFree4(halo->ghosts.counts, halo->ghosts.starts, halo->lent.counts, halo->lent.starts));
+  PetscCall(PetscFree(halo->lent_rows));
+  PetscFunctionReturn(0);
+}
+
+/* Whole rows are MPI's unit, so that its counts stay below 2^31. */
+static PetscErrorCode SwapRows(const Halo *halo, int copies, const HaloRuns *sent,
+                               const double *from, const HaloRuns *received, double *to) {
+  MPI_Datatype row;
+
+  PetscFunctionBeginUser;
+  if (halo->ranks == 1) PetscFunctionReturn(0);
+  PetscCallMPI(MPI_Type_contiguous(copies, MPI_DOUBLE, &row));
+  PetscCallMPI(MPI_Type_commit(&row));
+  PetscCall(Swap(halo, row, sent, from, received, to));
+  PetscCallMPI(MPI_Type_free(&row));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode HaloFetch(const Halo *halo, int copies, const double *own, double *buffer,
+                         double *ghosts) {
+  PetscFunctionBeginUser;
+  for (int64_t copy = 0; copy < copies; copy++)
+    for (int64_t k = 0; k < halo->lent.total; k++)
+      buffer[k * copies + copy] = own[(int64_t)halo->lent_rows[k] * copies + copy];
+  PetscCall(SwapRows(halo, copies, &halo->lent, buffer, &halo->ghosts, ghosts));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode HaloAddBack(const Halo *halo, int copies, const double *ghosts, double *buffer,
+                           double *own) {
+  PetscFunctionBeginUser;
+  PetscCall(SwapRows(halo, copies, &halo->ghosts, ghosts, &halo->lent, buffer));
+  for (int64_t copy = 0; copy < copies; copy++)
+    for (int64_t k = 0; k < halo->lent.total; k++)
+      own[(int64_t)halo->lent_rows[k] * copies + copy] += buffer[k * copies + copy];
+  PetscFunctionReturn(0);
+}
