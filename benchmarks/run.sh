@@ -14,6 +14,11 @@ for ranks in 1 2; do
   "${MPIEXEC:-mpirun}" -n "$ranks" "$build/phason" solve -base "$base" -out "$scratch/$ranks" \
     </dev/null >/dev/null
 done
+for ranks in 1 2; do
+  echo
+  "${MPIEXEC:-mpirun}" -n "$ranks" "$build/benchmarks/matvec" -base "$base" \
+    -graph "$scratch/1/graph.h5" </dev/null
+done
 
 echo
 jq -rs '

@@ -1,0 +1,172 @@
+/* Measures the transfer matrix's products against the memory bandwidth of the same ranks. */
+#include <inttypes.h>
+#include <slepcsys.h>
+
+#include "../src/transfer/transfer.h"
+#include "phason/failure.h"
+#include "phason/graph_file.h"
+#include "phason/problem.h"
+#include "phason/search.h"
+
+static const char help[] =
+    "Times products with the matrix of a tower's largest component, and a triad a = b + c x.\n"
+    "  -base B       the tower (default: 8/5x5/3)\n"
+    "  -graph FILE   its saved graph, which spares the search\n"
+    "  -triad_mb N   the triad's arrays on all ranks, well above the caches (default: 600)\n";
+
+/* The best trial counts, as in STREAM, since other work only ever slows one down. */
+enum { TRIALS = 10 };
+static const double bytes_per_trial = 5e8;
+
+typedef struct {
+  const char *name;
+  PetscErrorCode (*multiply)(Mat, Vec, Vec); /* NULL for the triad */
+  Mat matrix;
+  Vec vectors[3];
+  double bytes; /* that one call must move, on all ranks */
+} Kernel;
+
+static PetscErrorCode Triad(Vec a, Vec b, Vec c) {
+  const double *added, *scaled;
+  double *sum;
+  PetscInt count;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(a, &count));
+  PetscCall(VecGetArrayWrite(a, &sum));
+  PetscCall(VecGetArrayRead(b, &added));
+  PetscCall(VecGetArrayRead(c, &scaled));
+  for (PetscInt i = 0; i < count; i++) sum[i] = added[i] + 3 * scaled[i];
+  PetscCall(VecRestoreArrayRead(c, &scaled));
+  PetscCall(VecRestoreArrayRead(b, &added));
+  PetscCall(VecRestoreArrayWrite(a, &sum));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Time(const Kernel *kernel, double *best) {
+  const int calls = (int)PetscClipInterval(bytes_per_trial / kernel->bytes, 1, 1000);
+  const Vec *v = kernel->vectors;
+
+  PetscFunctionBeginUser;
+  *best = INFINITY;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    const double start = MPI_Wtime();
+    for (int call = 0; call < calls; call++)
+      PetscCall(kernel->multiply ? kernel->multiply(kernel->matrix, v[0], v[1])
+                                 : Triad(v[0], v[1], v[2]));
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    const double seconds = (MPI_Wtime() - start) / calls;
+    *best = PetscMin(*best, seconds);
+  }
+  PetscFunctionReturn(0);
+}
+
+/* The first kernel sets *bandwidth. */
+static PetscErrorCode Report(const Kernel *kernel, double *bandwidth) {
+  double seconds;
+
+  PetscFunctionBeginUser;
+  PetscCall(Time(kernel, &seconds));
+  const double rate = kernel->bytes / seconds;
+  if (*bandwidth == 0) *bandwidth = rate;
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%-11s %8.1f %9.3f %7.1f %8.0f%%\n", kernel->name,
+                        kernel->bytes / 1e6, seconds * 1e3, rate / 1e9, 100 * rate / *bandwidth));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ReportTriad(double *bandwidth) {
+  PetscReal megabytes = 600;
+  Kernel kernel = {.name = "triad"};
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-triad_mb", &megabytes, NULL));
+  kernel.bytes = 1e6 * megabytes;
+  const double count = kernel.bytes / (3 * sizeof(double));
+  PetscCheck(count >= 1 && count < (double)PETSC_MAX_INT, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "-triad_mb must be positive, and within PETSc's indices.");
+  for (int k = 0; k < 3; k++) {
+    PetscCall(VecCreateMPI(PETSC_COMM_WORLD, PETSC_DECIDE, (PetscInt)count, &kernel.vectors[k]));
+    PetscCall(VecSet(kernel.vectors[k], 1));
+  }
+  PetscCall(Report(&kernel, bandwidth));
+  for (int k = 0; k < 3; k++) PetscCall(VecDestroy(&kernel.vectors[k]));
+  PetscFunctionReturn(0);
+}
+
+/* A product must read each entry's value and column, and a row's offset and two vector entries.
+ * The halo's traffic costs time but is not counted. */
+static PetscErrorCode ReportProducts(const Transfer *transfer) {
+  const int64_t rows = transfer->chain->all_rows, entries = transfer->course.entries;
+  Kernel kernel = {
+      "product",
+      MatMult,
+      transfer->matrix,
+      {transfer->probability, transfer->potential},
+      (double)((entries + rows) * sizeof(PetscInt) + (entries + 2 * rows) * sizeof(double))};
+  double bandwidth = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                        "%s: %" PRId64 " rows, %" PRId64 " entries, ranks: %d\n"
+                        "kernel            MB        ms    GB/s  of triad\n",
+                        transfer->shape->base, rows, entries, transfer->chain->halo.ranks));
+  PetscCall(ReportTriad(&bandwidth));
+  PetscCall(Report(&kernel, &bandwidth));
+  kernel.name = "transposed";
+  kernel.multiply = MatMultTranspose;
+  PetscCall(Report(&kernel, &bandwidth));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode MeasureLargest(const Graph *graph, const Components *components,
+                                     const Tiling *tiling) {
+  ChainRequest request = {0};
+  Chain *chains;
+
+  PetscFunctionBeginUser;
+  PetscCheck(components->count > 0, graph->comm, PETSC_ERR_USER_INPUT,
+             "This base has no tiling. Choose another.");
+  for (int c = 1; c < components->count; c++)
+    if (components->list[c].states > components->list[request.only].states) request.only = c;
+  PetscCall(ChainsTrace(graph, components, tiling, &request, &chains));
+  PetscCall(ChainsArrange(components->count, chains, NULL));
+  Transfer transfer = {.chain = &chains[request.only],
+                       .shape = &tiling->shape,
+                       .audience = graph->comm,
+                       .unfolding = UnfoldingMake(chains[request.only].cycle_mirrors, 0, 0)};
+  PetscCall(TransferOpen(&transfer));
+  PetscCall(TransferFill(&transfer, 0, NULL));
+  PetscCall(TransferCountEntries(&transfer));
+  PetscCall(ReportProducts(&transfer));
+  PetscCall(TransferTearDown(&transfer));
+  PetscCall(ChainsDestroy(components->count, &chains));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Run(void) {
+  char base[TILING_NAME_SIZE] = "8/5x5/3", path[PETSC_MAX_PATH_LEN] = "";
+  char message[TILING_MESSAGE_SIZE];
+  Components *components;
+  Tiling *tiling;
+  Graph *graph;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-base", base, sizeof base, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-graph", path, sizeof path, NULL));
+  PetscCheck(!TilingCreate(&(TilingRequest){PROBLEM_DEFAULT_TILING, base, 0}, &tiling, message),
+             PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", message);
+  PetscCall(path[0] ? GraphLoad(PETSC_COMM_WORLD, tiling, path, &graph)
+                    : GraphSearch(PETSC_COMM_WORLD, tiling, NULL, &graph));
+  PetscCall(ComponentsFind(graph, tiling, NULL, &components));
+  PetscCall(MeasureLargest(graph, components, tiling));
+  PetscCall(ComponentsDestroy(&components));
+  PetscCall(GraphDestroy(&graph));
+  TilingDestroy(&tiling);
+  PetscFunctionReturn(0);
+}
+
+int main(int argc, char **argv) {
+  if (SlepcInitialize(&argc, &argv, NULL, help) || FailureInstall()) return 1;
+  return FailureFinalize(Run());
+}
