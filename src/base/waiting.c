@@ -39,6 +39,10 @@ TIMED(1, MPI_Alltoall,
       (const void *in, int sent, MPI_Datatype from, void *out, int got, MPI_Datatype to,
        MPI_Comm comm),
       (in, sent, from, out, got, to, comm))
+TIMED(1, MPI_Alltoallv,
+      (const void *in, const int sent[], const int at[], MPI_Datatype from, void *out,
+       const int got[], const int places[], MPI_Datatype to, MPI_Comm comm),
+      (in, sent, at, from, out, got, places, to, comm))
 TIMED(0, MPI_Send,
       (const void *data, int count, MPI_Datatype type, int rank, int tag, MPI_Comm comm),
       (data, count, type, rank, tag, comm))

@@ -28,7 +28,7 @@ PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints
 
 /* Collective. Finds every free energy, and everything about the candidates that tie for the lowest.
  * All ranks get all findings, up to the first that has trouble, which it also gives. */
-PetscErrorCode CandidatesSolve(const Candidates *candidates, Trouble *trouble);
+PetscErrorCode CandidatesSolve(Candidates *candidates, Trouble *trouble);
 
 /* Collective on the transfer's ranks. The first finds the free energy, the second all the rest. */
 PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings);

@@ -35,15 +35,17 @@ static PetscErrorCode Advance(const Candidates *candidates, Pass *pass) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SolveDealt(const Candidates *candidates, Pass pass) {
+static PetscErrorCode SolveDealt(Candidates *candidates, Pass pass) {
   PetscFunctionBeginUser;
   pass.dealt = true;
   for (int left = 1; left;) {
     const double end = MPI_Wtime() + seconds_apart;
     while (pass.next < candidates->count && MPI_Wtime() < end)
       PetscCall(Advance(candidates, &pass));
-    left = candidates->count - pass.next;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPI_INT, MPI_MAX, candidates->comm));
+    int news[] = {candidates->count - pass.next, candidates->saving.advanced};
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, news, 2, MPI_INT, MPI_MAX, candidates->comm));
+    left = news[0];
+    candidates->saving.advanced = news[1];
     if (ProgressDue())
       PetscCall(ProgressPrint(candidates->comm, "solving small components  %d left", left));
     PetscCall(SavingOffer(&candidates->saving, 0));
@@ -67,7 +69,7 @@ static PetscErrorCode ShareFindings(const Candidates *candidates, Trouble *worst
 }
 
 /* The dealt ones come first, so that no rank waits while another solves one. */
-static PetscErrorCode RunPass(const Candidates *candidates, Pass pass, Trouble *trouble) {
+static PetscErrorCode RunPass(Candidates *candidates, Pass pass, Trouble *trouble) {
   PetscFunctionBeginUser;
   PetscCall(SolveDealt(candidates, pass));
   PetscCall(ShareFindings(candidates, trouble));
@@ -77,7 +79,7 @@ static PetscErrorCode RunPass(const Candidates *candidates, Pass pass, Trouble *
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode CandidatesSolve(const Candidates *candidates, Trouble *trouble) {
+PetscErrorCode CandidatesSolve(Candidates *candidates, Trouble *trouble) {
   const Saving *saving = &candidates->saving;
   double lowest = INFINITY;
 
@@ -88,7 +90,7 @@ PetscErrorCode CandidatesSolve(const Candidates *candidates, Trouble *trouble) {
     lowest = PetscMin(lowest, candidates->findings[k].values.free_energy_density);
   PetscCall(RunPass(candidates, (Pass){.find = FindEverything, .lowest = &lowest}, trouble));
   if (*trouble) PetscFunctionReturn(0);
-  PetscCall(CheckpointsOfferLast(saving->checkpoints, saving->stage,
+  PetscCall(CheckpointsOfferLast(saving->checkpoints, saving->advanced ? saving->stage : NULL,
                                  (CheckpointNeeds){saving->to_write, saving->scratch}));
   PetscFunctionReturn(0);
 }

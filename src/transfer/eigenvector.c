@@ -99,6 +99,7 @@ static PetscErrorCode SpreadProbability(Transfer *transfer, Vec scale, Vec resid
   PetscCall(MeasureLeft(transfer, scale, residual));
   for (int step = 0; step < MOST_SPREADING_STEPS && transfer->left_residual > 2; step++) {
     PetscCall(VecAXPY(transfer->probability, 0.75, residual));
+    TransferNoteAdvance(transfer);
     PetscCall(MeasureLeft(transfer, scale, residual));
   }
   PetscFunctionReturn(0);

@@ -109,6 +109,7 @@ static PetscErrorCode KeepEstimate(EPS eps, PetscInt restarts, PetscInt converge
   transfer->course.spent++;
   PetscCall(EPSGetBV(eps, &basis));
   PetscCall(BVCopyVec(basis, 0, transfer->iterate));
+  TransferNoteAdvance(transfer);
   PetscFunctionReturn(0);
 }
 
@@ -183,8 +184,9 @@ static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
 }
 
 static PetscErrorCode CountIteration(KSP ksp, PetscInt iteration, PetscReal norm, void *transfer) {
-  (void)ksp, (void)iteration, (void)norm;
+  (void)ksp, (void)norm;
   ((Transfer *)transfer)->course.spent++;
+  if (iteration >= EffortFor(transfer).basis) TransferNoteAdvance(transfer);
   return 0;
 }
 

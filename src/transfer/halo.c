@@ -35,14 +35,12 @@ static PetscErrorCode FindOwners(Halo *halo, int64_t first_row, int count, const
 
 static PetscErrorCode Swap(const Halo *halo, MPI_Datatype type, const HaloRuns *sent,
                            const void *from, const HaloRuns *received, void *to) {
-  int bytes;
-
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Alltoallv(from, sent->counts, sent->starts, type, to, received->counts,
                              received->starts, type, halo->comm));
-  PetscCallMPI(MPI_Type_size(type, &bytes));
+  /* PETSc's wrapper of that call has counted the bytes, but not the messages. */
   for (int rank = 0; rank < halo->ranks; rank++)
-    if (sent->counts[rank]) StageCountMessage((size_t)sent->counts[rank] * bytes);
+    if (sent->counts[rank]) StageCountMessage(0);
   PetscFunctionReturn(0);
 }
 
@@ -56,6 +54,7 @@ PetscErrorCode HaloCreate(MPI_Comm comm, int64_t first_row, int ghost_count, con
   PetscCallMPI(MPI_Comm_size(comm, &halo->ranks));
   PetscCall(PetscCalloc4(halo->ranks, &wanted->counts, halo->ranks, &wanted->starts, halo->ranks,
                          &lent->counts, halo->ranks, &lent->starts));
+  if (halo->ranks == 1) PetscFunctionReturn(0);
   PetscCall(PetscMalloc1((size_t)ghost_count + 1, &rows));
   PetscCall(FindOwners(halo, first_row, ghost_count, ghosts, rows));
   PetscCallMPI(MPI_Alltoall(wanted->counts, 1, MPI_INT, lent->counts, 1, MPI_INT, comm));

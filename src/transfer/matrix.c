@@ -122,12 +122,17 @@ PetscErrorCode TransferEndTask(Transfer *transfer) {
   PetscFunctionBeginUser;
   PetscCall(VecDestroy(&transfer->iterate));
   transfer->course.task = TASK_NONE;
+  TransferNoteAdvance(transfer);
   PetscFunctionReturn(0);
+}
+
+void TransferNoteAdvance(const Transfer *transfer) {
+  if (transfer->saving) transfer->saving->advanced = true;
 }
 
 PetscErrorCode SavingOffer(const Saving *saving, double more_memory) {
   const CheckpointNeeds needs = {saving->to_write, saving->scratch + more_memory};
-  return CheckpointsOffer(saving->checkpoints, saving->stage, needs);
+  return CheckpointsOffer(saving->checkpoints, saving->advanced ? saving->stage : NULL, needs);
 }
 
 PetscErrorCode TransferOffer(const Transfer *transfer, double more_memory) {

@@ -214,5 +214,6 @@ PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints
   PetscCall(CheckpointsOffer(checkpoints, NULL,
                              (CheckpointNeeds){0, saving->to_write + saving->scratch}));
   PetscCall(CheckpointsResume(checkpoints, &candidates->stage, &resumed));
+  saving->advanced = false;
   PetscFunctionReturn(0);
 }

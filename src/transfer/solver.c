@@ -107,7 +107,7 @@ static PetscErrorCode FindSpectrum(const Solver *solver, const Transfer *best, c
                                    Solution *solution, Trouble *trouble) {
   const ChainRequest request = {solver->request.dealt_states, best->component, PETSC_TRUE,
                                 solver->request.checkpoints};
-  const Saving stops_only = {.checkpoints = request.checkpoints};
+  Saving stops_only = {.checkpoints = request.checkpoints};
   Transfer whole = {.shape = best->shape,
                     .audience = best->audience,
                     .saving = &stops_only,

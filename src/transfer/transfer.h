@@ -53,13 +53,14 @@ typedef struct {
   Checkpoints *checkpoints;
   const CheckpointStage *stage;
   double to_write, scratch;
+  bool advanced; /* beyond the state that this run began with */
 } Saving;
 
 typedef struct {
   const Chain *chain;
   const TilingShape *shape;
-  MPI_Comm audience;    /* its first rank prints the progress */
-  const Saving *saving; /* may be NULL */
+  MPI_Comm audience; /* its first rank prints the progress */
+  Saving *saving;    /* may be NULL */
   int component;
   Unfolding unfolding;
   Field field;
@@ -121,6 +122,10 @@ PetscErrorCode TransferFill(Transfer *transfer, unsigned odd_axes, Vec log_sums)
  * under way in the checkpoint that the run resumed from, it is set to the guess from there. */
 PetscErrorCode TransferBeginTask(Transfer *transfer, Task task, Vec iterate, PetscBool *resumed);
 PetscErrorCode TransferEndTask(Transfer *transfer);
+
+/* Says that a checkpoint would now spare work. Until then offers have nothing new to save, so the
+ * time limit waits, and even the shortest runs come to the end. */
+void TransferNoteAdvance(const Transfer *transfer);
 
 /* Offer the state for a checkpoint, before taking more memory. A dealt transfer offers nothing. */
 PetscErrorCode SavingOffer(const Saving *saving, double more_memory);

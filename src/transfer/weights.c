@@ -113,5 +113,6 @@ PetscErrorCode TransferShiftPotential(Transfer *transfer, double factor, Vec cha
   PetscCall(VecAXPY(transfer->potential, factor, change));
   PetscCall(VecMax(transfer->potential, NULL, &highest));
   PetscCall(VecShift(transfer->potential, -highest));
+  TransferNoteAdvance(transfer);
   PetscFunctionReturn(0);
 }

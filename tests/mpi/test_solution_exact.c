@@ -11,6 +11,7 @@ static const Field no_field;
 static int Reset(void **state) {
   (void)state;
   list.surfaces = list.count = 0;
+  ChainSetIndexLimit(0);
   return SolutionDestroy(&solution) || PetscOptionsClear(NULL);
 }
 
@@ -172,6 +173,29 @@ static void MatricesBeyondTheIndicesAreRefused(void **state) {
                 "64-bit-indices");
 }
 
+static void AssertTooLarge(const Field *field, int64_t limit, const char *words) {
+  ChainSetIndexLimit(limit);
+  ASSERT_WORKS(SolutionDestroy(&solution));
+  ASSERT_RAISES(EdgeListSolve(&list, field, 0, &solution), PETSC_ERR_SUP_SYS, words);
+}
+
+/* A low limit stands in for a 32-bit PETSc and a huge graph. The basis is 6 vectors and 1 more. */
+static void TheSolverCountsItsBasisAndMirrorImages(void **state) {
+  const Field unfolding = {.mu = {0.1}};
+  char words[128];
+  (void)state;
+  EdgeListDraw(3, 60, 1, 2, &list);
+  Solve(&no_field, 0);
+  const int64_t rows = solution->matrix_rows;
+  AssertTooLarge(&no_field, rows - 1, "is too large");
+  (void)snprintf(words, sizeof words, "%d rows, with the solver's 7 vectors", (int)rows);
+  AssertTooLarge(&no_field, 7 * rows - 1, words);
+  ChainSetIndexLimit(7 * rows);
+  Solve(&no_field, 0);
+  (void)snprintf(words, sizeof words, "%d rows", 2 * (int)rows);
+  AssertTooLarge(&unfolding, 7 * rows, words);
+}
+
 #define TEST(name) cmocka_unit_test_teardown(name, Reset)
 
 int main(int argc, char **argv) {
@@ -182,6 +206,7 @@ int main(int argc, char **argv) {
                                      TEST(CrippledSolversFailOrStayRight),
                                      TEST(WellsThatDoNotMixAreRefused),
                                      TEST(AbsurdFieldsAndEmptyGraphsAreRefused),
-                                     TEST(MatricesBeyondTheIndicesAreRefused)};
+                                     TEST(MatricesBeyondTheIndicesAreRefused),
+                                     TEST(TheSolverCountsItsBasisAndMirrorImages)};
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }
