@@ -124,6 +124,8 @@ static PetscErrorCode PrintProgress(Search *search) {
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &memory, 1, MPI_INT64_T, MPI_SUM, search->state.comm));
   Describe(search, text);
+  if (!expanded)
+    (void)snprintf(text, sizeof text, "seeding  %" PRId64 " first surfaces", totals->visited);
   PetscCall(ProgressPrint(search->state.comm, "%s  %s/s  %s", text, ProgressCount(rate).text,
                           ProgressBytes((double)memory).text));
   search->expanded_at_last_line = expanded;
@@ -145,7 +147,7 @@ static PetscErrorCode Agree(Search *search) {
                              MPI_INT64_T, MPI_SUM, state->comm));
   if (search->totals.failures) PetscCall(SetbackRaise(state->comm, &search->setback));
   if (search->totals.line_due) PetscCall(PrintProgress(search));
-  if (!search->totals.waiting_in_level) {
+  if (!search->totals.waiting_in_level && !search->totals.seeds_left) {
     search->level++;
     search->level_end = state->visited.count;
   }

@@ -134,3 +134,12 @@ dataset() {
   h5dump -a /entropy_per_volume/units run/results.h5 | grep -F '"k_B/L^3"'
   h5dump -a /residuals/stiffness/units run/results.h5 | grep -F '"1"'
 }
+
+@test "a base that repeats 1/1 is found to have its one tiling" {
+  for base in 4/4 1/1x8/8; do
+    rm -rf run
+    solve -base "$base" -out run
+    agrees 1e-9 '{"entropy_per_volume": 0, "zeta": 0, "packing_fraction": 0.6801747615878317}' \
+      run/results.json
+  done
+}

@@ -52,6 +52,8 @@ static Place PlaceOf(Golden number, bool allowed, Golden unstrained, double peri
 
 static void FillPlaces(Torus *torus, const double period[3]) {
   const Golden nearly_unstrained = {13, 21};
+  for (int i = 0; i < 3; i++)
+    torus->axis[i].perp_unit = GoldenHeight(i < 2 ? torus->base.side[i] : nearly_unstrained);
   for (int coordinate = 0; coordinate < COORDINATES; coordinate++) {
     const Golden number = CoordinateValue((Coordinate)coordinate);
     for (int i = 0; i < 2; i++) {

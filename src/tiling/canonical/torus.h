@@ -32,6 +32,7 @@ typedef struct {
 
 typedef struct {
   Place place[COORDINATES];
+  int32_t perp_unit; /* Place.perp over this is in the same units on every axis */
   int rank_count;
   Coordinate by_rank[COORDINATES];
 } Axis;
@@ -56,9 +57,10 @@ static inline Golden CoordinateValue(Coordinate coordinate) {
 
 /* Tau is replaced by a ratio of Fibonacci numbers far larger than any p or q, so this integer
  * orders coordinates exactly. */
+static inline int32_t GoldenHeight(Golden number) { return 10946 * number.p + 17711 * number.q; }
+
 static inline int32_t CoordinateHeight(Coordinate coordinate) {
-  const Golden number = CoordinateValue(coordinate);
-  return 10946 * number.p + 17711 * number.q;
+  return GoldenHeight(CoordinateValue(coordinate));
 }
 
 static inline Site SiteOf(Point point) {
