@@ -211,11 +211,11 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
   PetscCall(CheckpointsResume(search->checkpoints, &stage, &resumed));
   PetscCall(resumed ? Restore(search) : Seed(search));
   while (search->totals.waiting) {
-    const CheckpointNeeds needs = {SearchStateBytes(state),
-                                   transient_bytes * (double)state->visited.count};
-    PetscCall(CheckpointsOffer(search->checkpoints, &stage, needs));
     PetscCall(ExpandRound(search));
     PetscCall(Agree(search));
+    const CheckpointNeeds needs = {SearchStateBytes(state),
+                                   transient_bytes * (double)state->visited.count};
+    if (search->totals.waiting) PetscCall(CheckpointsOffer(search->checkpoints, &stage, needs));
   }
   PetscCall(SearchStateToGraph(&search->state, first, graph));
   PetscFunctionReturn(0);

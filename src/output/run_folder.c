@@ -34,8 +34,8 @@ static bool CheckContents(const RunFolder *folder, Setback *setback) {
 
 /* Hidden files, logs, job scripts and options files are expected in a new run's folder. */
 static int IsUnexpected(const struct dirent *entry) {
-  static const char *const expected[] = {".*",   "*out",   "*err",     "*log",
-                                         "*.sh", "*.opts", "*.sbatch", "*.slurm"};
+  static const char *const expected[] = {".*",     "*out",     "*err",    "*log",        "*.sh",
+                                         "*.opts", "*.sbatch", "*.slurm", "checkpoint-*"};
   for (size_t i = 0; i < sizeof expected / sizeof *expected; i++)
     if (fnmatch(expected[i], entry->d_name, 0) == 0) return 0;
   return 1;

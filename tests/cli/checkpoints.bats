@@ -129,7 +129,7 @@ flip() {
   unshare -rm mount -t tmpfs tmpfs . || skip "this user may not make a mount namespace"
   stop_after search-000004 USR1
   mkdir small
-  size=$(($(du -sk run | cut -f 1) + 40))
+  size=$(($(du -sk run | cut -f 1) + 24))
   # shellcheck disable=SC2016 # the inner shell expands these
   ends_with 1 "Cannot write small/run/checkpoint" unshare -rm bash -c '
     mount -t tmpfs -o "size=$1k" tmpfs small && cp -r run small/
