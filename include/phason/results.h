@@ -4,6 +4,8 @@
 
 #include "phason/run_folder.h"
 
+enum { RESULTS_FORMAT_VERSION = 1 };
+
 /* Collective. Fails if a result is not a number. The caller releases *tree with json_decref. */
 PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
                                  const Solution *solution, json_t **tree);

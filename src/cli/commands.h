@@ -13,6 +13,7 @@ typedef struct {
 } Command;
 
 PetscErrorCode CommandSolve(MPI_Comm comm);
+PetscErrorCode CommandPlan(MPI_Comm comm);
 PetscErrorCode CommandInfo(MPI_Comm comm);
 
 /* NULL if none was given. */

@@ -19,6 +19,8 @@ const Option OPTIONS[] = {
     {"-checkpoint_every", OPTION_TEXT, "T", "the time between checkpoints; 30m or more by default"},
     {"-memory_limit", OPTION_TEXT, "SIZE",
      "for each node, such as 200G; the job's or node's by default"},
+    {"-cores_per_node", OPTION_TEXT, "N", "for plan: 64 by default, with a -memory_limit of 256G"},
+    {"-expansions", OPTION_TEXT, "N", "for plan: the surfaces to survey; up to 2e6 by default"},
     {"-portable", OPTION_FLAG, "", "search without vector instructions; the graph is the same"},
     {"-options_file", OPTION_TEXT, "FILE",
      "read options from a file; the command line overrides it"},

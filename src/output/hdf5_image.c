@@ -30,6 +30,13 @@ static const struct {
     {"busy_seconds", "s"},
     {"start_bytes", "byte"},
     {"peak_bytes", "byte"},
+    {"memory_bytes", "byte"},
+    {"checkpoint_bytes", "byte"},
+    {"graph_bytes", "byte"},
+    {"disk_bytes", "byte"},
+    {"surface_bytes", "byte"},
+    {"seconds_per_surface", "s"},
+    {"core_hours", "h"},
     {"bytes_sent", "byte"},
     {"bytes", "byte"},
 };

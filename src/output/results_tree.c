@@ -5,8 +5,6 @@
 #include "phason/results.h"
 #include "values.h"
 
-enum { RESULTS_FORMAT_VERSION = 1 };
-
 static void AddProblem(json_t **tree, const Problem *problem) {
   const TilingShape *shape = &problem->tiling->shape;
   json_t *names = json_array();

@@ -1,0 +1,102 @@
+/* phason plan: estimates what solve would need on a base, and prints the line that submits it. */
+#include <math.h>
+#include <unistd.h>
+
+#include "commands.h"
+#include "options.h"
+#include "phason/plan_report.h"
+#include "phason/progress.h"
+#include "phason/results.h"
+
+static const Node DEFAULT_NODE = {.memory_bytes = 256 * 0x1p30, .cores = 64};
+
+enum { MOST_CORES = 4096, FEWEST_EXPANSIONS = 1000, MOST_EXPANSIONS = 1000000000 };
+
+typedef struct {
+  MPI_Comm comm;
+  Problem problem;
+  RunFolder folder;
+  Node node;
+  int expansions;
+  json_t *results;
+} Planning;
+
+static PetscErrorCode ReadWhole(MPI_Comm comm, const char *name, int least, int most, int *whole) {
+  const char *text = NULL;
+  char *end = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(OptionGetText(comm, name, &text));
+  if (!text) PetscFunctionReturn(0);
+  const double value = strtod(text, &end);
+  PetscCheck(!*end && value >= least && value <= most && value == floor(value), comm,
+             PETSC_ERR_USER_INPUT, "%s %s will not do. Write a whole number from %d to %d.", name,
+             text, least, most);
+  *whole = (int)value;
+  PetscFunctionReturn(0);
+}
+
+/* Everything that can be refused as bad input, before any work. */
+static PetscErrorCode ReadInput(Planning *run) {
+  const char *out = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(CommandReadProblem(run->comm, "plan", &run->problem));
+  PetscCall(OptionGetBytes(run->comm, "-memory_limit", &run->node.memory_bytes));
+  PetscCheck(run->node.memory_bytes >= PlanLeastNodeBytes(), run->comm, PETSC_ERR_USER_INPUT,
+             "-memory_limit is too small to plan for: a node needs at least %s. Give a node's "
+             "memory, such as 200G.",
+             ProgressBytes(PlanLeastNodeBytes()).text);
+  PetscCall(ReadWhole(run->comm, "-cores_per_node", 1, MOST_CORES, &run->node.cores));
+  PetscCall(
+      ReadWhole(run->comm, "-expansions", FEWEST_EXPANSIONS, MOST_EXPANSIONS, &run->expansions));
+  PetscCall(OptionGetText(run->comm, "-out", &out));
+  PetscCall(RunFolderChoose(run->comm, &run->problem, out, &run->folder));
+  PetscFunctionReturn(0);
+}
+
+static bool HoldsJobs(const char *parent, const char *below, char jobs[PATH_MAX]) {
+  char script[PATH_MAX];
+  return snprintf(jobs, PATH_MAX, "%s/%s", parent, below) < PATH_MAX &&
+         snprintf(script, sizeof script, "%s/exact.sbatch", jobs) < PATH_MAX &&
+         access(script, R_OK) == 0;
+}
+
+/* Looks from the program's folder upwards, as in an installation or from build/ or build/debug/. */
+static void FindJobs(char jobs[PATH_MAX]) {
+  char parent[PATH_MAX];
+  if (!realpath("/proc/self/exe", parent)) parent[0] = '\0';
+  for (int level = 0; level < 3 && strrchr(parent, '/'); level++) {
+    *strrchr(parent, '/') = '\0';
+    if (HoldsJobs(parent, "share/phason/jobs", jobs) || HoldsJobs(parent, "jobs", jobs)) return;
+  }
+  (void)snprintf(jobs, PATH_MAX, "jobs");
+}
+
+static PetscErrorCode RunStages(Planning *run) {
+  const Problem *problem = &run->problem;
+  char jobs[PATH_MAX];
+  Census census;
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(run->comm, &rank));
+  PetscCall(ReadInput(run));
+  PetscCall(StageBegin(run->comm, "survey"));
+  PetscCall(CensusTake(run->comm, problem->tiling, run->expansions, &census));
+  PetscCall(StageEnd(run->comm));
+  const Plan plan = PlanMake(&census, &problem->tiling->shape, problem->field.mu, run->node);
+  FindJobs(jobs);
+  PetscCall(ResultsOfPlan(problem, &plan, jobs, &run->results));
+  if (rank == 0) PlanPrint(problem, &plan, run->results);
+  PetscCall(RunFolderClaim(&run->folder));
+  PetscCall(ResultsWrite(&run->folder, run->results));
+  PetscCall(ProgressPrint(run->comm, "results are in %s", run->folder.path));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CommandPlan(MPI_Comm comm) {
+  Planning run = {.comm = comm, .node = DEFAULT_NODE};
+  PetscFunctionBeginUser;
+  const PetscErrorCode code = RunStages(&run);
+  json_decref(run.results);
+  TilingDestroy(&run.problem.tiling);
+  PetscFunctionReturn(code);
+}
