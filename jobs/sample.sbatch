@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Samples a tower, 8/5 by default, and requeues itself until done. Arguments go to phason sample.
+#   jobs/submit.sh --ntasks=128 jobs/sample.sbatch -base 8/5 -target_error 1e-3
+#SBATCH --job-name=phason-sample --output=%x-%j.log --open-mode=append
+#SBATCH --time=12:00:00 --signal=B:USR1@120 --requeue
+
+# sbatch runs a copy of this file, so SLURM may have to say where the original is.
+jobs=${PHASON_JOBS:-$(dirname "$(realpath "$0")")}
+[[ -f $jobs/library.sh ]] || jobs=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's,^ *Command=\(.*\)/[^/]*\.sbatch.*,\1,p')
+# shellcheck source=jobs/library.sh
+source "$jobs/library.sh" || exit
+run_job sample "$@"
