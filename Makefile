@@ -11,11 +11,11 @@ JOBS ?= $(shell env -u OMP_NUM_THREADS nproc | awk '{ print ($$1 < 8 ? $$1 : 8) 
 .DELETE_ON_ERROR:
 .SUFFIXES:
 MAKEFLAGS += --no-print-directory
-.PHONY: all run test benchmark lint setup install uninstall dist clean FORCE
+.PHONY: all run test benchmark scaling lint setup install uninstall dist clean FORCE
 
 # These goals must work before the libraries are there. Those that build do the set-up first, and
 # then call make again.
-BARE_GOALS := run test benchmark lint setup uninstall dist clean
+BARE_GOALS := run test benchmark scaling lint setup uninstall dist clean
 ifneq ($(filter-out $(BARE_GOALS),$(or $(MAKECMDGOALS),all)),)
 include scripts/compile.mk scripts/lint.mk
 endif
@@ -25,6 +25,8 @@ ifneq ($(filter $(BARE_GOALS),$(MAKECMDGOALS)),)
 endif
 
 setup = $(if $(filter 0,$(SETUP)),:,scripts/setup.sh $(1))
+# Without these a test is skipped or a plot left out, which is no reason to stop.
+extras = $(call setup,$(1)) || echo 'phason: going on without them.' >&2
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 run:
@@ -34,6 +36,7 @@ run:
 
 test:
 	@$(call setup,build run test)
+	@$(call extras,slurm plots)
 	@$(MAKE) $(PARALLEL) all test-programs
 	@BUILD='$(BUILD)' $(if $(filter 1,$(SANITIZE)),PHASON_SANITIZED=1) tests/run.sh $(TESTS)
 
@@ -42,12 +45,18 @@ benchmark:
 	@$(MAKE) $(PARALLEL) all benchmark-programs
 	@BUILD='$(BUILD)' benchmarks/run.sh
 
+scaling:
+	@$(call setup,build run scaling)
+	@$(call extras,plots)
+	@$(MAKE) $(PARALLEL) all
+	@PHASON='$(abspath $(BUILD))/phason' benchmarks/scaling.sh $(SCALING)
+
 lint:
 	@$(call setup,build test lint)
 	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-files
 
 setup:
-	@scripts/setup.sh build run test lint
+	@scripts/setup.sh build run test lint scaling slurm plots
 
 ROOT = $(DESTDIR)$(PREFIX)
 install: all

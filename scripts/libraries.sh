@@ -171,6 +171,11 @@ find_library() {
 
 find_header() { find_library "$@" && libs=''; }
 find_command() { command -v "$1" >/dev/null || fail "The program $1 is missing from the PATH."; }
+# Installing SLURM's packages could upset a machine that already has a configuration for it.
+find_daemon() {
+  [[ -n ${SLURM_CONF:-} || -e /etc/slurm/slurm.conf || -e /run/slurm/conf ]] ||
+    PATH=$PATH:/usr/sbin:/sbin find_command "$1"
+}
 find_file() { [[ -e $1 ]] || fail "The file $1 is missing."; }
 
 # find_need CHECK PACKAGES: runs one check of the package list.
