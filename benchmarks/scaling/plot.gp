@@ -10,12 +10,12 @@ set datafile missing NaN
 set output series . ".svg"
 stats data using (base = strcol(2), $3) nooutput
 set multiplot layout 2,3 title series eq "strong" ? "Strong scaling of " . base : "Weak scaling" \
-  margins 0.06,0.98,0.16,0.87 spacing 0.07,0.19
+  margins 0.06,0.98,0.16,0.89 spacing 0.07,0.18
 set logscale x 2
 set xrange [STATS_min / 1.3 : STATS_max * 1.3]
 set xlabel "ranks"
 set grid linecolor "#cccccc"
-set key at screen 0.5,0.03 center horizontal maxrows 1 samplen 2 width 2
+set key at screen 0.5,0.03 center vertical maxrows 1 samplen 2 width 2
 tick(n) = series eq "weak" ? strcol(3) . "\n" . strcol(2) : strcol(3)
 if (series eq "weak") { set xlabel "ranks and base" offset 0,-0.7 }
 
