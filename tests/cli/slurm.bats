@@ -39,7 +39,6 @@ teardown_file() {
   [[ -n $CLUSTER ]] || return 0
   kill "$CLUSTER"
   wait "$CLUSTER" || true
-  rm -rf "$CLUSTER_FOLDER"
 }
 
 setup() {

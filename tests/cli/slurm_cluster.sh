@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: unshare --net slurm_cluster.sh FOLDER OWNER_PID
 # Runs a SLURM of one node on a private loopback, until SIGTERM or the end of its owner.
+# It then removes FOLDER.
 set -eu
 folder=$1 owner=$2 host=$(uname -n)
 PATH=$PATH:/usr/sbin:/sbin
@@ -41,13 +42,15 @@ PartitionName=main Nodes=ALL Default=YES State=UP
 PartitionName=other Nodes=ALL State=UP
 SETTINGS
 
-slurmctld -D &
+# An interrupted test must not end the daemons before their jobs, whose steps would then hang.
+setsid slurmctld -D &
 controller=$!
-slurmd -D -N "${host%%.*}" &
+setsid slurmd -D -N "${host%%.*}" &
 node=$!
 
 shut_down() {
   set +e
+  trap '' TERM INT
   timeout 5 scancel --full --signal=KILL --user="$(id -un)"
   for _ in {1..50}; do
     [[ -n $(timeout 5 squeue --noheader --states=RUNNING,COMPLETING) ]] || break
@@ -55,6 +58,7 @@ shut_down() {
   done
   kill "$controller" "$node"
   wait
+  rm -rf "$folder"
 }
 trap shut_down EXIT
 trap exit TERM INT
