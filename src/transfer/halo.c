@@ -33,35 +33,35 @@ static PetscErrorCode FindOwners(Halo *halo, int64_t first_row, int count, const
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Swap(const Halo *halo, MPI_Datatype type, const HaloRuns *sent,
-                           const void *from, const HaloRuns *received, void *to) {
+static PetscErrorCode Swap(const Halo *halo, MPI_Datatype type, const HaloRuns *out,
+                           const void *from, const HaloRuns *in, void *to) {
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Alltoallv(from, sent->counts, sent->starts, type, to, received->counts,
-                             received->starts, type, halo->comm));
+  PetscCallMPI(MPI_Alltoallv(from, out->counts, out->starts, type, to, in->counts, in->starts, type,
+                             halo->comm));
   /* PETSc's wrapper of that call has counted the bytes, but not the messages. */
   for (int rank = 0; rank < halo->ranks; rank++)
-    if (sent->counts[rank]) StageCountMessage(0);
+    if (out->counts[rank]) StageCountMessage(0);
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode HaloCreate(MPI_Comm comm, int64_t first_row, int ghost_count, const PetscInt *ghosts,
                           Halo *halo) {
-  HaloRuns *wanted = &halo->ghosts, *lent = &halo->lent;
+  HaloRuns *asked = &halo->ghosts, *lent = &halo->lent;
   int32_t *rows;
 
   PetscFunctionBeginUser;
   *halo = (Halo){.comm = comm};
   PetscCallMPI(MPI_Comm_size(comm, &halo->ranks));
-  PetscCall(PetscCalloc4(halo->ranks, &wanted->counts, halo->ranks, &wanted->starts, halo->ranks,
+  PetscCall(PetscCalloc4(halo->ranks, &asked->counts, halo->ranks, &asked->starts, halo->ranks,
                          &lent->counts, halo->ranks, &lent->starts));
   if (halo->ranks == 1) PetscFunctionReturn(0);
   PetscCall(PetscMalloc1((size_t)ghost_count + 1, &rows));
   PetscCall(FindOwners(halo, first_row, ghost_count, ghosts, rows));
-  PetscCallMPI(MPI_Alltoall(wanted->counts, 1, MPI_INT, lent->counts, 1, MPI_INT, comm));
-  PetscCall(PlaceRuns(halo, wanted));
+  PetscCallMPI(MPI_Alltoall(asked->counts, 1, MPI_INT, lent->counts, 1, MPI_INT, comm));
+  PetscCall(PlaceRuns(halo, asked));
   PetscCall(PlaceRuns(halo, lent));
   PetscCall(PetscMalloc1((size_t)lent->total + 1, &halo->lent_rows));
-  PetscCall(Swap(halo, MPI_INT32_T, wanted, rows, lent, halo->lent_rows));
+  PetscCall(Swap(halo, MPI_INT32_T, asked, rows, lent, halo->lent_rows));
   PetscCall(PetscFree(rows));
   PetscFunctionReturn(0);
 }
@@ -75,15 +75,15 @@ PetscErrorCode HaloDestroy(Halo *halo) {
 }
 
 /* Whole rows are MPI's unit, so that its counts stay below 2^31. */
-static PetscErrorCode SwapRows(const Halo *halo, int copies, const HaloRuns *sent,
-                               const double *from, const HaloRuns *received, double *to) {
+static PetscErrorCode SwapRows(const Halo *halo, int copies, const HaloRuns *out,
+                               const double *from, const HaloRuns *in, double *to) {
   MPI_Datatype row;
 
   PetscFunctionBeginUser;
   if (halo->ranks == 1) PetscFunctionReturn(0);
   PetscCallMPI(MPI_Type_contiguous(copies, MPI_DOUBLE, &row));
   PetscCallMPI(MPI_Type_commit(&row));
-  PetscCall(Swap(halo, row, sent, from, received, to));
+  PetscCall(Swap(halo, row, out, from, in, to));
   PetscCallMPI(MPI_Type_free(&row));
   PetscFunctionReturn(0);
 }

@@ -1,6 +1,7 @@
 /* The solver on graphs whose thermodynamics are known in closed form, and on what it must refuse.
  */
 #include "../../src/transfer/chain.h"
+#include "support/leaks.h"
 #include "support/listed_tiling.h"
 #include "support/near.h"
 
@@ -176,7 +177,9 @@ static void MatricesBeyondTheIndicesAreRefused(void **state) {
 static void AssertTooLarge(const Field *field, int64_t limit, const char *words) {
   ChainSetIndexLimit(limit);
   ASSERT_WORKS(SolutionDestroy(&solution));
+  LEAKS_IGNORE();
   ASSERT_RAISES(EdgeListSolve(&list, field, 0, &solution), PETSC_ERR_SUP_SYS, words);
+  LEAKS_CHECK();
 }
 
 /* A low limit stands in for a 32-bit PETSc and a huge graph. The basis is 6 vectors and 1 more. */

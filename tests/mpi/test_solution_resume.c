@@ -5,16 +5,9 @@
 
 #include "phason/failure.h"
 #include "phason/search.h"
+#include "support/leaks.h"
 #include "support/listed_tiling.h"
 #include "support/near.h"
-
-/* A stop inside SLEPc leaves its objects behind, as a run then ends. */
-#if defined(__SANITIZE_ADDRESS__)
-#include <sanitizer/lsan_interface.h>
-#define IGNORE_LEAKS(ignored) ((ignored) ? __lsan_disable() : __lsan_enable())
-#else
-#define IGNORE_LEAKS(ignored) ((void)0)
-#endif
 
 static char folder[] = "/tmp/phason-test-XXXXXX";
 static int rank, ranks;
@@ -83,11 +76,11 @@ static Solution *Run(const Task *task, int stop_at) {
   Solver *solver;
   products = 0;
   signal_at = rank == 0 ? stop_at : 0;
-  IGNORE_LEAKS(stop_at > 0);
+  if (stop_at > 0) LEAKS_IGNORE();
   ASSERT_WORKS(SolverCreate(task->graph, task->components, task->tiling, task->dealt_states,
                             checkpoints, &solver));
   const PetscErrorCode code = SolverSolve(solver, &task->field, &solution);
-  if (stop_at > 0) IGNORE_LEAKS(false);
+  if (stop_at > 0) LEAKS_CHECK();
   if (code != PHASON_STOPPED) ASSERT_WORKS(code);
   if (code) ASSERT_WORKS(SolutionDestroy(&solution));
   if (!code) ASSERT_WORKS(CheckpointsRemove(checkpoints, NULL));
