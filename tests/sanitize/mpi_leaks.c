@@ -21,6 +21,14 @@ int MPI_Init_thread(int *argc, char ***argv, int required, int *provided) {
 
 int MPI_Finalize(void) { RETURN_UNCHECKED(PMPI_Finalize()); }
 
+/* The objects that a stopped solver leaves behind keep PETSc's keys alive. */
+int MPI_Comm_create_keyval(MPI_Comm_copy_attr_function *comm_copy_attr_fn,
+                           MPI_Comm_delete_attr_function *comm_delete_attr_fn, int *comm_keyval,
+                           void *extra_state) {
+  RETURN_UNCHECKED(
+      PMPI_Comm_create_keyval(comm_copy_attr_fn, comm_delete_attr_fn, comm_keyval, extra_state));
+}
+
 /* Open MPI's plug-ins stay loaded, so that what only they point to is not taken for lost. */
 int dlclose(void *handle) {
   (void)handle;
