@@ -53,7 +53,8 @@ static void PrintOutOfReach(const Plan *plan) {
   if (isinf(plan->census.high))
     printf(
         "\nThis base is out of reach of solve, as far as the survey can tell: it saw no sign of\n"
-        "the graph's end. A larger -expansions looks further.\n");
+        "the graph's end, so the low figures may be far too low. A larger -expansions looks "
+        "further.\n");
   else
     printf("\nThis base is out of reach of solve: it may need more than %d such nodes.\n",
            PLAN_MOST_NODES);

@@ -17,11 +17,15 @@ static const double LENT_RECAPTURES = 3;
 /* Fewer than this are too noisy to bound the graph from above. */
 enum { FEWEST_RECAPTURES = 30 };
 
+/* Dead ends make a walker cross its own trail now and then on a graph of any size. Below this
+ * rate, only its meetings with others show that the graph has an end. */
+static const double LEAST_RATE_ALONE = 0.02;
+
 /* A walker can fall into a vast region of dead ends that it then combs from its far end, with few
  * surfaces waiting and no other walker in sight. Its recaptures say nothing of the region's size.
  */
 static bool IsTrapped(const Walker *walker) {
-  return walker->waiting.count > 0 && 50 * walker->waiting.count < walker->expanded &&
+  return walker->waiting.count > 0 && 10 * walker->waiting.count < walker->expanded &&
          10 * walker->tally.of_others <= walker->tally.of_own;
 }
 
@@ -43,7 +47,7 @@ static double SumOverWalkers(const Survey *survey, double common_rate) {
 
 void Extrapolate(const Survey *survey, bool past_peak, Census *census) {
   const double found = (double)survey->sightings.count;
-  int64_t edges = 0, trapped_edges = 0;
+  int64_t edges = 0, trapped_edges = 0, meetings = 0;
   census->recaptures = 0;
   for (int i = 0; i < survey->walker_count; i++) {
     const Walker *walker = &survey->walkers[i];
@@ -51,6 +55,7 @@ void Extrapolate(const Survey *survey, bool past_peak, Census *census) {
       trapped_edges += walker->tally.edges;
     } else {
       edges += walker->tally.edges;
+      meetings += walker->tally.of_others;
       census->recaptures += walker->tally.of_others + walker->tally.of_own;
     }
   }
@@ -59,7 +64,8 @@ void Extrapolate(const Survey *survey, bool past_peak, Census *census) {
   census->likely = ceil(fmax(SumOverWalkers(survey, common_rate), found));
   census->low = ceil(fmax(census->likely / MARGIN_BELOW, found));
   census->high = floor(census->likely * MARGIN_ABOVE);
-  if (census->recaptures < FEWEST_RECAPTURES || trapped_edges > edges) {
+  const int64_t evidence = common_rate < LEAST_RATE_ALONE ? meetings : census->recaptures;
+  if (evidence < FEWEST_RECAPTURES || trapped_edges > edges) {
     census->likely = census->high = INFINITY;
   } else if (past_peak && census->likely < 4 * found) {
     /* The rate levels off over the last two thirds of a graph, so the end may be close. */

@@ -27,7 +27,7 @@ brackets() {
 
 # The counts are those of whole searches.
 @test "the range holds on bases that it was not fitted to" {
-  brackets 7/4 10000 1559652
+  brackets 9/6x5/3 10000 2228065
   brackets 11/7x3/2 10000 519922
   skip_if_sanitized
   brackets 7/4x6/4 20000 2507677
@@ -59,8 +59,8 @@ brackets() {
 
 @test "a base whose end is not in sight is out of reach" {
   skip_if_sanitized
-  for base in 13/8 2/1x34/21; do
-    run -0 plan -base $base -expansions 20000 -out "${base//\//-}"
+  for base in 13/8x8/5 2/1x34/21; do
+    run -0 plan -base $base -expansions 100000 -out "${base//\//-}"
     [[ $output == *"out of reach"* && $output != *sbatch* ]]
     jq -e '.visited.high == null and .within_reach == false' "${base//\//-}/results.json"
   done
