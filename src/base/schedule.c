@@ -33,7 +33,9 @@ Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standin
   if (outlook->signal > 0) return STOP_FOR_SIGNAL;
   if (TimeIsUp(schedule, outlook->elapsed, writing, standing)) return STOP_FOR_TIME;
   if (standing == HAS_NOTHING_NEW) return GO_ON;
-  if (standing == HAS_FINISHED && unsaved > fmax(1, 2 * writing)) return SAVE;
+  /* A run with a time limit expects to be resumed, perhaps many times. */
+  const bool costly_to_redo = schedule->limits.seconds > 0 || unsaved > fmax(1, 2 * writing);
+  if (standing == HAS_FINISHED && costly_to_redo) return SAVE;
   /* The first checkpoint is not put off on a mere assumption. */
   const double stretched = schedule->last_bytes > 0 ? least_work_per_write * writing : 0;
   return unsaved >= (chosen > 0 ? chosen : fmax(default_interval, stretched)) ? SAVE : GO_ON;
