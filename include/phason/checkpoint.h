@@ -51,6 +51,9 @@ PetscErrorCode CheckpointsOffer(Checkpoints *checkpoints, const CheckpointStage 
 PetscErrorCode CheckpointsOfferLast(Checkpoints *checkpoints, const CheckpointStage *stage,
                                     CheckpointNeeds needs);
 
+/* Writes the stage's next file whether or not one is due, and removes those that it outdates. */
+PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage);
+
 /* For the command. */
 
 /* Refuses, as bad input, a folder that holds a checkpoint of another run. Writes nothing. */

@@ -27,6 +27,9 @@ double LimitsElapsed(void);
 /* The least of the node's memory, its control group's limit, and what SLURM gave the job there. */
 double LimitsNodeBytes(void);
 
+/* Collective. How many ranks share this one's memory. */
+PetscErrorCode LimitsRanksOnNode(MPI_Comm comm, int *ranks);
+
 /* This process's resident memory. Pages that `sharers` processes have in common count in part. */
 double LimitsOwnBytes(int sharers);
 

@@ -8,10 +8,19 @@
 
 #define PROBLEM_DEFAULT_TILING "canonical-cell"
 
+/* A whole number that a command's result depends on, such as a seed. */
+typedef struct {
+  const char *name;
+  int64_t value;
+} Choice;
+
+enum { PROBLEM_MAX_CHOICES = 3 };
+
 typedef struct {
   const char *command;
   Tiling *tiling;
   Field field;
+  Choice choices[PROBLEM_MAX_CHOICES]; /* up to the first with no name */
 } Problem;
 
 /* Everything that tells this problem from another. NULL if memory runs out. */

@@ -3,6 +3,7 @@
 #define PHASON_RESULTS_H
 
 #include "phason/run_folder.h"
+#include "phason/sample.h"
 
 enum { RESULTS_FORMAT_VERSION = 1 };
 
@@ -12,6 +13,12 @@ PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
 
 /* Prints the table for people from rank 0 of the graph's ranks. */
 PetscErrorCode ResultsPrint(const Problem *problem, const Graph *graph, const Solution *solution);
+
+/* The same two for a sampler's estimate. */
+PetscErrorCode ResultsOfEstimate(MPI_Comm comm, const Problem *problem, const Estimate *estimate,
+                                 json_t **tree);
+PetscErrorCode ResultsPrintEstimate(MPI_Comm comm, const Problem *problem,
+                                    const Estimate *estimate);
 
 /* Collective. Adds the provenance, with the stages that have ended, to whatever is under "run", and
  * writes both files. If that fails, earlier results stay whole. */

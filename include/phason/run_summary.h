@@ -10,6 +10,7 @@ enum { RUN_SUMMARY_SIZE = 512 };
 /* What the other files must agree with. Empty where it is not known. */
 typedef struct {
   char name[NAME_MAX + 1], base[TILING_NAME_SIZE];
+  bool finished; /* the results are not just a stopped run's estimate */
 } RunSummary;
 
 /* Each says in a line what its file holds, or notes what is wrong with it. The first fills the

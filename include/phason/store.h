@@ -62,6 +62,8 @@ PetscErrorCode StoreReadNumbers(Store *store, const char *name, StoreType type, 
 /* Checks an array's type, width and rows in all, as StoreReadArray will. It ignores `data`. */
 PetscErrorCode StoreCheckShape(Store *store, StoreArray array);
 
+PetscErrorCode StoreCountRows(Store *store, const char *name, int64_t *rows);
+
 /* This rank's rows, if all take about as many. Not collective. */
 int64_t StoreEvenShare(const Store *store, int64_t rows);
 

@@ -12,7 +12,9 @@ enum {
   TILING_MAX_FIGURES = 4,
   TILING_NAME_SIZE = 64,
   TILING_MESSAGE_SIZE = 512,
-  TILING_MAX_SURFACE_BYTES = 65535
+  TILING_MAX_SURFACE_BYTES = 65535,
+  TILING_FEATURES = 1 << 14,
+  TILING_MAX_PORTRAIT = 1024
 };
 
 typedef enum {
@@ -25,6 +27,15 @@ typedef enum {
 typedef struct {
   uint64_t high, low;
 } Fingerprint;
+
+/* Maps an evenly spread value onto [0, count), keeping the order. */
+static inline uint64_t ScaleToRange(uint64_t value, uint64_t count) {
+  return (uint64_t)((__extension__(unsigned __int128) value * count) >> 64);
+}
+
+static inline int FingerprintOwner(Fingerprint fingerprint, int ranks) {
+  return (int)ScaleToRange(fingerprint.high, (uint64_t)ranks);
+}
 
 /* What one edge of the stacking graph adds to the tower, in the frame of the edge's source. */
 typedef struct {
@@ -41,6 +52,13 @@ typedef struct {
   size_t surface_bytes;
   const uint8_t *step; /* step_bytes long, the same on any machine; see TilingReadStep */
 } Successor;
+
+/* What a sampler may know of a surface, in that surface's own frame. */
+typedef struct {
+  double centre[TILING_MAX_AXES]; /* the mean H of its nodes, from the node that steps start at */
+  int feature_count;
+  uint16_t feature[TILING_MAX_PORTRAIT]; /* local patterns, each a number below TILING_FEATURES */
+} Portrait;
 
 /* A result that only this tiling defines, such as the packing fraction. */
 typedef struct {
@@ -76,6 +94,9 @@ typedef struct {
   void (*read_step)(const Tiling *tiling, const uint8_t *bytes, Step *step);
   int (*figures)(const Tiling *tiling, const double *tile_density, Figure *figures);
   void (*destroy)(Tiling *tiling);
+  /* May be NULL. */
+  TilingStatus (*portray)(Tiling *tiling, const uint8_t *surface, size_t surface_bytes,
+                          Portrait *portrait);
 } TilingMethods;
 
 struct Tiling {
@@ -109,6 +130,15 @@ static inline TilingStatus TilingExpand(Tiling *tiling, const uint8_t *surface,
                                         size_t surface_bytes, const Successor **successors,
                                         int *count) {
   return tiling->methods->expand(tiling, surface, surface_bytes, successors, count);
+}
+
+/* Leaves the successors of the last Expand as they are. */
+static inline TilingStatus TilingPortray(Tiling *tiling, const uint8_t *surface,
+                                         size_t surface_bytes, Portrait *portrait) {
+  if (tiling->methods->portray)
+    return tiling->methods->portray(tiling, surface, surface_bytes, portrait);
+  *portrait = (Portrait){0};
+  return TILING_OK;
 }
 
 static inline void TilingReadStep(const Tiling *tiling, const uint8_t *bytes, Step *step) {

@@ -12,18 +12,6 @@ PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode CountRanks(Checkpoints *self) {
-  MPI_Comm node;
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(self->comm, &self->rank));
-  PetscCallMPI(MPI_Comm_size(self->comm, &self->ranks));
-  PetscCallMPI(MPI_Comm_split_type(self->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  PetscCallMPI(MPI_Comm_size(node, &self->ranks_on_node));
-  PetscCallMPI(MPI_Comm_free(&node));
-  PetscFunctionReturn(0);
-}
-
 PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const CheckpointOwner *owner,
                                  Limits limits, Checkpoints **checkpoints) {
   Setback setback = {0};
@@ -35,7 +23,9 @@ PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const Checkp
   if (limits.node_bytes == 0) limits.node_bytes = LimitsNodeBytes();
   *self = (Checkpoints){.comm = comm, .owner = *owner, .schedule.limits = limits};
   PetscCall(PetscStrncpy(self->folder, folder, sizeof self->folder));
-  PetscCall(CountRanks(self));
+  PetscCallMPI(MPI_Comm_rank(comm, &self->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &self->ranks));
+  PetscCall(LimitsRanksOnNode(comm, &self->ranks_on_node));
   if (self->rank == 0) self->lock = FolderLockTake(folder, &setback);
   if (self->lock) CheckpointFilesRemoveDrafts(folder);
   PetscCall(SetbackRaise(comm, &setback));

@@ -20,7 +20,4 @@ struct Checkpoints {
 /* Collective. The time since the start, the same on all ranks. */
 PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed);
 
-/* Collective. Writes the stage's next file, and removes those that it outdates. */
-PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage);
-
 #endif

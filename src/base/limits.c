@@ -98,6 +98,16 @@ double LimitsNodeBytes(void) {
   return fmin(fmin(node > 0 ? node : INFINITY, job), ControlGroupBytes());
 }
 
+PetscErrorCode LimitsRanksOnNode(MPI_Comm comm, int *ranks) {
+  MPI_Comm node;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  PetscCallMPI(MPI_Comm_size(node, ranks));
+  PetscCallMPI(MPI_Comm_free(&node));
+  PetscFunctionReturn(0);
+}
+
 double LimitsOwnBytes(int sharers) {
   char line[256], *next = NULL;
   if (!ReadLine("/proc/self/statm", line, sizeof line)) return 0;

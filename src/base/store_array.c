@@ -135,6 +135,18 @@ static bool OpenDataset(const Store *store, const char *name, hid_t *dataset, St
   return known && whole->rows >= 0 && whole->width <= MOST_TRANSFER_BYTES;
 }
 
+PetscErrorCode StoreCountRows(Store *store, const char *name, int64_t *rows) {
+  hid_t dataset = H5I_INVALID_HID;
+  StoreArray whole = {0};
+
+  PetscFunctionBeginUser;
+  const bool found = !store->setback->code && OpenDataset(store, name, &dataset, &whole);
+  StoreRelease(dataset);
+  PetscCall(StoreRequire(store, found, name));
+  *rows = store->setback->code ? 0 : whole.rows;
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode OpenSlab(Store *store, StoreArray array, Slab *slab) {
   StoreArray whole;
 

@@ -14,6 +14,7 @@ typedef struct {
 
 PetscErrorCode CommandSolve(MPI_Comm comm);
 PetscErrorCode CommandPlan(MPI_Comm comm);
+PetscErrorCode CommandSample(MPI_Comm comm);
 PetscErrorCode CommandInfo(MPI_Comm comm);
 
 /* NULL if none was given. */

@@ -133,7 +133,7 @@ PetscErrorCode CommandInfo(MPI_Comm comm) {
   for (int i = 0; i < list.count; i++) PetscCall(CheckCheckpoint(&info, &list.file[i]));
   PetscCall(CheckSmallFile(&info, RUN_RESULTS_JSON_FILE, RunSummaryOfResults, &finished));
   PetscCall(CheckSmallFile(&info, RUN_RESULTS_HDF5_FILE, RunSummaryOfHdf5, &sound));
-  PetscCall(PrintState(&info, finished && !list.count));
+  PetscCall(PrintState(&info, finished && info.summary.finished));
   PetscCheck(!info.unsound, comm, PETSC_ERR_FILE_READ, "%s is damaged or does not belong%s.",
              info.first_unsound, info.unsound > 1 ? ", and so are others that the list marks" : "");
   PetscFunctionReturn(0);

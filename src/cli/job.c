@@ -1,14 +1,12 @@
 #include "job.h"
 
-#include "commands.h"
 #include "options.h"
 #include "phason/progress.h"
 #include "phason/results.h"
 
-PetscErrorCode JobRead(Job *job, const char *command) {
+PetscErrorCode JobRead(Job *job) {
   const char *out = NULL;
   PetscFunctionBeginUser;
-  PetscCall(CommandReadProblem(job->comm, command, &job->problem));
   PetscCall(OptionGetDuration(job->comm, "-time_limit", &job->limits.seconds));
   PetscCall(OptionGetDuration(job->comm, "-checkpoint_every", &job->limits.checkpoint_every));
   PetscCall(OptionGetBytes(job->comm, "-memory_limit", &job->limits.node_bytes));
@@ -30,7 +28,7 @@ PetscErrorCode JobStart(Job *job) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode JobFinish(Job *job, json_t *results) {
+PetscErrorCode JobWriteResults(const Job *job, json_t *results) {
   const CheckpointTotals written = CheckpointsWritten(job->checkpoints);
   json_t *run = json_pack("{s{sI sf sI}}", "checkpoints", "count", (json_int_t)written.count,
                           "seconds", written.seconds, "bytes", (json_int_t)written.bytes);
@@ -39,6 +37,12 @@ PetscErrorCode JobFinish(Job *job, json_t *results) {
              "There is no memory left for the results.");
   PetscCall(CheckpointsConfirmFolder(job->checkpoints));
   PetscCall(ResultsWrite(&job->folder, results));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode JobFinish(Job *job, json_t *results) {
+  PetscFunctionBeginUser;
+  PetscCall(JobWriteResults(job, results));
   PetscCall(CheckpointsRemove(job->checkpoints, NULL));
   PetscCall(ProgressPrint(job->comm, "results are in %s", job->folder.path));
   PetscFunctionReturn(0);

@@ -15,11 +15,14 @@ typedef struct {
   Checkpoints *checkpoints;
 } Job;
 
-/* Reads the options and looks at the folder, but writes nothing. */
-PetscErrorCode JobRead(Job *job, const char *command);
+/* Takes a job that has its problem. Reads its other options and looks at the folder, but writes
+ * nothing. */
+PetscErrorCode JobRead(Job *job);
 
 /* Makes the folder and locks it. */
 PetscErrorCode JobStart(Job *job);
+
+PetscErrorCode JobWriteResults(const Job *job, json_t *results);
 
 /* Writes the results, and then removes the checkpoints. */
 PetscErrorCode JobFinish(Job *job, json_t *results);

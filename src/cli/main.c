@@ -8,6 +8,8 @@
 
 static const Command COMMANDS[] = {
     {"solve", "build the graph of a base and solve it exactly", CommandSolve, .resumes = true},
+    {"sample", "estimate the same, with errors, on a base too large to hold", CommandSample,
+     .resumes = true},
     {"plan", "estimate what solve needs on a base, and print the sbatch line", CommandPlan,
      .resumes = false},
     {"info", "DIR: say how far a run has got, and verify its files", CommandInfo,

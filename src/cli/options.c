@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include <inttypes.h>
 #include <strings.h>
 
 #include "numbers.h"
@@ -19,6 +20,10 @@ const Option OPTIONS[] = {
     {"-checkpoint_every", OPTION_TEXT, "T", "the time between checkpoints; 30m or more by default"},
     {"-memory_limit", OPTION_TEXT, "SIZE",
      "for each node, such as 200G; the job's or node's by default"},
+    {"-walkers", OPTION_TEXT, "N", "for sample: the surfaces in its populations"},
+    {"-target_error", OPTION_LIST, "REL", "for sample: stop at this relative error of the entropy"},
+    {"-seed", OPTION_TEXT, "K", "for sample: 1 by default"},
+    {"-importance", OPTION_FLAG, "false", "for sample: learn no importance function"},
     {"-cores_per_node", OPTION_TEXT, "N", "for plan: 64 by default, with a -memory_limit of 256G"},
     {"-expansions", OPTION_TEXT, "N", "for plan: the surfaces to survey; up to 2e6 by default"},
     {"-portable", OPTION_FLAG, "", "search without vector instructions; the graph is the same"},
@@ -72,6 +77,22 @@ PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const c
   PetscCall(OptionGetText(comm, name, &text));
   if (text) (void)NumbersRead(name, text, count, each, numbers, &setback);
   PetscCall(SetbackRaise(comm, &setback));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode OptionGetWhole(MPI_Comm comm, const char *name, int64_t least, int64_t most,
+                              int64_t *whole) {
+  const char *text = NULL;
+  double value = 0;
+  PetscFunctionBeginUser;
+  PetscCall(OptionGetText(comm, name, &text));
+  if (!text) PetscFunctionReturn(0);
+  PetscCheck(NumbersRead(name, text, 1, "", &value, &(Setback){0}) && value == floor(value) &&
+                 value >= (double)least && value <= (double)most,
+             comm, PETSC_ERR_USER_INPUT,
+             "%s %s will not do. Write a whole number from %" PRId64 " to %" PRId64 ".", name, text,
+             least, most);
+  *whole = (int64_t)value;
   PetscFunctionReturn(0);
 }
 

@@ -30,6 +30,8 @@ const Option *OptionFind(const char *name);
  * there. The text belongs to the database. */
 PetscErrorCode OptionGetText(MPI_Comm comm, const char *name, const char **text);
 PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag);
+PetscErrorCode OptionGetWhole(MPI_Comm comm, const char *name, int64_t least, int64_t most,
+                              int64_t *whole);
 PetscErrorCode OptionGetDuration(MPI_Comm comm, const char *name, double *seconds);
 PetscErrorCode OptionGetBytes(MPI_Comm comm, const char *name, double *bytes);
 

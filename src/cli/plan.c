@@ -21,23 +21,10 @@ typedef struct {
   json_t *results;
 } Planning;
 
-static PetscErrorCode ReadWhole(MPI_Comm comm, const char *name, int least, int most, int *whole) {
-  const char *text = NULL;
-  char *end = NULL;
-  PetscFunctionBeginUser;
-  PetscCall(OptionGetText(comm, name, &text));
-  if (!text) PetscFunctionReturn(0);
-  const double value = strtod(text, &end);
-  PetscCheck(!*end && value >= least && value <= most && value == floor(value), comm,
-             PETSC_ERR_USER_INPUT, "%s %s will not do. Write a whole number from %d to %d.", name,
-             text, least, most);
-  *whole = (int)value;
-  PetscFunctionReturn(0);
-}
-
 /* Everything that can be refused as bad input, before any work. */
 static PetscErrorCode ReadInput(Planning *run) {
   const char *out = NULL;
+  int64_t cores = run->node.cores, expansions = run->expansions;
   PetscFunctionBeginUser;
   PetscCall(CommandReadProblem(run->comm, "plan", &run->problem));
   PetscCall(OptionGetBytes(run->comm, "-memory_limit", &run->node.memory_bytes));
@@ -45,9 +32,11 @@ static PetscErrorCode ReadInput(Planning *run) {
              "-memory_limit is too small to plan for: a node needs at least %s. Give a node's "
              "memory, such as 200G.",
              ProgressBytes(PlanLeastNodeBytes()).text);
-  PetscCall(ReadWhole(run->comm, "-cores_per_node", 1, MOST_CORES, &run->node.cores));
+  PetscCall(OptionGetWhole(run->comm, "-cores_per_node", 1, MOST_CORES, &cores));
   PetscCall(
-      ReadWhole(run->comm, "-expansions", FEWEST_EXPANSIONS, MOST_EXPANSIONS, &run->expansions));
+      OptionGetWhole(run->comm, "-expansions", FEWEST_EXPANSIONS, MOST_EXPANSIONS, &expansions));
+  run->node.cores = (int)cores;
+  run->expansions = (int)expansions;
   PetscCall(OptionGetText(run->comm, "-out", &out));
   PetscCall(RunFolderChoose(run->comm, &run->problem, out, &run->folder));
   PetscFunctionReturn(0);

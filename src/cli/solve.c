@@ -49,7 +49,8 @@ static PetscErrorCode SolveAndReport(Solve *run) {
 
 static PetscErrorCode RunStages(Solve *run) {
   PetscFunctionBeginUser;
-  PetscCall(JobRead(&run->job, "solve"));
+  PetscCall(CommandReadProblem(run->job.comm, "solve", &run->job.problem));
+  PetscCall(JobRead(&run->job));
   PetscCall(GraphSourceRead(&run->job, &run->source));
   PetscCall(JobStart(&run->job));
   PetscCall(GraphSourceFetch(&run->job, &run->source, &run->graph));

@@ -11,7 +11,7 @@ typedef struct {
 typedef PetscErrorCode (*Keeper)(SearchState *state, const Offer *offer);
 
 PetscErrorCode OfferPost(SearchState *state, Fingerprint fingerprint, size_t bytes, void **load) {
-  const int owner = (int)ScaleToRange(fingerprint.high, (uint64_t)state->ranks);
+  const int owner = FingerprintOwner(fingerprint, state->ranks);
   void *record;
 
   PetscFunctionBeginHot;

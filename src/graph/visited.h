@@ -16,11 +16,6 @@ typedef struct {
   uint32_t place_mask;
 } Visited;
 
-/* Maps an evenly spread value onto [0, count), keeping the order. */
-static inline uint64_t ScaleToRange(uint64_t value, uint64_t count) {
-  return (uint64_t)((__extension__(unsigned __int128) value * count) >> 64);
-}
-
 /* Must come before `more` calls of VisitedAdd, and before any prefetch. */
 PetscErrorCode VisitedReserve(Visited *visited, LocalIndex more);
 

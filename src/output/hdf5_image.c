@@ -22,6 +22,8 @@ static const struct {
     {"entropy_per_volume", "k_B/L^3"},
     {"entropy_per_node", "k_B"},
     {"free_energy_density", "kT/L^3"},
+    {"free_energy_error", "kT/L^3"},
+    {"entropy_correction", "k_B/L^3"},
     {"energy_density", "kT/L^3"},
     {"stiffness", "kT/L^3"},
     {"node_density", "1/L^3"},

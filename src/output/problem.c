@@ -6,9 +6,13 @@
 
 json_t *ProblemIdentity(const Problem *problem) {
   const TilingShape *shape = &problem->tiling->shape;
-  return json_pack("{ss ss ss so so}", "command", problem->command, "tiling", shape->name, "base",
-                   shape->base, "mu", ValueNumbers(problem->field.mu, shape->axes), "cell_energy",
-                   ValueNumbers(problem->field.tile_energy, shape->kinds));
+  json_t *identity =
+      json_pack("{ss ss ss so so}", "command", problem->command, "tiling", shape->name, "base",
+                shape->base, "mu", ValueNumbers(problem->field.mu, shape->axes), "cell_energy",
+                ValueNumbers(problem->field.tile_energy, shape->kinds));
+  for (int i = 0; i < PROBLEM_MAX_CHOICES && problem->choices[i].name; i++)
+    ValueSet(&identity, problem->choices[i].name, json_integer(problem->choices[i].value));
+  return identity;
 }
 
 static void AppendPart(char *name, size_t size, const char *part) {
@@ -34,5 +38,10 @@ void ProblemName(const Problem *problem, char *name, size_t size) {
   AppendPart(name, size, shape->base);
   AppendList(name, size, "mu", problem->field.mu, shape->axes);
   AppendList(name, size, "energy", problem->field.tile_energy, shape->kinds);
+  for (int i = 0; i < PROBLEM_MAX_CHOICES && problem->choices[i].name; i++) {
+    const size_t used = strlen(name);
+    (void)snprintf(name + used, size - used, "_%s_%lld", problem->choices[i].name,
+                   (long long)problem->choices[i].value);
+  }
   for (char *slash = strchr(name, '/'); slash; slash = strchr(slash, '/')) *slash = '-';
 }

@@ -7,41 +7,53 @@
 
 enum { COMPONENTS_SHOWN = 5 };
 
-static void PrintRow(const char *label, const double *values, int count) {
+/* A row of values, and beneath it one of their errors if those are given. */
+static void PrintRow(const char *label, const double *values, const double *errors, int count) {
   printf("  %-26s", label);
   for (int i = 0; i < count; i++) {
     if (isinf(values[i]))
-      printf(" %17s", "infinite");
+      printf(" %17s", errors ? "unbounded" : "infinite");
     else
-      printf(" %17.10g", values[i] == 0 ? 0 : values[i]);
+      printf(" %17.*g", errors ? 6 : 10, values[i] == 0 ? 0 : values[i]);
+  }
+  if (errors) printf("\n  %-26s", "  +-");
+  for (int i = 0; errors && i < count; i++) {
+    if (isinf(errors[i]))
+      printf(" %17s", "unknown");
+    else
+      printf(" %17.2g", errors[i]);
   }
   printf("\n");
 }
 
-static void PrintHeading(const Problem *problem) {
+static void PrintHeading(const char *method, const Problem *problem) {
   const TilingShape *shape = &problem->tiling->shape;
   char mu[VALUE_TEXT_SIZE], energy[VALUE_TEXT_SIZE];
   ValueSpellNumbers(problem->field.mu, shape->axes, mu);
   ValueSpellNumbers(problem->field.tile_energy, shape->kinds, energy);
-  printf("Exact solution of the %s tiling on the base %s\n", shape->name, shape->base);
+  printf("%s solution of the %s tiling on the base %s\n", method, shape->name, shape->base);
   printf("with mu %s and cell energies %s\n\n", mu, energy);
 }
 
-static void PrintThermodynamics(const TilingShape *shape, const Thermodynamics *best) {
-  PrintRow("entropy per volume", &best->entropy_per_volume, 1);
-  PrintRow("entropy per node", &best->entropy_per_node, 1);
-  PrintRow("free energy density", &best->free_energy_density, 1);
-  if (best->energy_density != 0) PrintRow("energy density", &best->energy_density, 1);
-  PrintRow("strain A", best->strain, shape->axes);
-  PrintRow("stiffness C", best->stiffness, shape->axes);
-  for (int i = 0; i < best->figure_count; i++)
-    PrintRow(best->figures[i].label, &best->figures[i].value, 1);
-  PrintRow("nodes per volume", &best->node_density, 1);
+/* `error` may be NULL. */
+static void PrintThermodynamics(const TilingShape *shape, const Thermodynamics *best,
+                                const Thermodynamics *error) {
+#define PRINT(label, member, count)                                                                \
+  PrintRow(label, &best->member, error ? &error->member : NULL, count)
+  PRINT("entropy per volume", entropy_per_volume, 1);
+  PRINT("entropy per node", entropy_per_node, 1);
+  PRINT("free energy density", free_energy_density, 1);
+  if (best->energy_density != 0) PRINT("energy density", energy_density, 1);
+  PRINT("strain A", strain[0], shape->axes);
+  PRINT("stiffness C", stiffness[0], shape->axes);
+  for (int i = 0; i < best->figure_count; i++) PRINT(best->figures[i].label, figures[i].value, 1);
+  PRINT("nodes per volume", node_density, 1);
   for (int i = 0; i < shape->kinds; i++) {
     char label[TILING_NAME_SIZE];
     (void)snprintf(label, sizeof label, "%s per volume", shape->kind_name[i]);
-    PrintRow(label, &best->tile_density[i], 1);
+    PRINT(label, tile_density[i], 1);
   }
+#undef PRINT
 }
 
 static void PrintComponents(const Graph *graph, const Solution *solution) {
@@ -78,12 +90,45 @@ PetscErrorCode ResultsPrint(const Problem *problem, const Graph *graph, const So
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(graph->comm, &rank));
   if (rank != 0) PetscFunctionReturn(0);
-  PrintHeading(problem);
-  PrintThermodynamics(&problem->tiling->shape, &solution->best);
+  PrintHeading("Exact", problem);
+  PrintThermodynamics(&problem->tiling->shape, &solution->best, NULL);
   PrintComponents(graph, solution);
   if (solution->eigenvalue_count > 1) PrintEigenvalues(solution);
   printf("\nRelative residuals: right eigenvector %.1e, left %.1e, stiffness %.1e\n",
          solution->right_residual, solution->left_residual, solution->stiffness_residual);
+  (void)fflush(stdout);
+  PetscFunctionReturn(0);
+}
+
+static void PrintDoubts(const Estimate *estimate) {
+  if (estimate->doubts & DOUBT_TOO_SHORT)
+    printf("Warning: the run is too short to judge, so it has no errors. Run the same command "
+           "again to go on.\n");
+  if (estimate->doubts & DOUBT_DISAGREEMENT)
+    printf("Warning: the populations disagree, with free energy densities of %.6g and %.6g.\nOne "
+           "sits in a poorer component. The results are the better one's; check them with more "
+           "-walkers.\n",
+           estimate->free_energy[0], estimate->free_energy[1]);
+  if (estimate->doubts & DOUBT_FEW_WALKERS)
+    printf("Warning: the population is too small, and its bias rules the error. Take the entropy "
+           "as a lower bound,\nand use more -walkers.\n");
+  if (estimate->doubts & DOUBT_SLOW_MIXING)
+    printf("Warning: this tower mixes slowly, and a stiffness may be off by more than its "
+           "error.\n");
+}
+
+PetscErrorCode ResultsPrintEstimate(MPI_Comm comm, const Problem *problem,
+                                    const Estimate *estimate) {
+  int rank = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank != 0) PetscFunctionReturn(0);
+  PrintHeading("Sampled", problem);
+  PrintThermodynamics(&problem->tiling->shape, &estimate->value, &estimate->error);
+  printf("\n%" PRId64 " walkers took %" PRId64 " steps, of which %" PRId64
+         " were burn-in. Each error is one standard error.\n",
+         estimate->walkers, estimate->steps, estimate->burn_in_steps);
+  PrintDoubts(estimate);
   (void)fflush(stdout);
   PetscFunctionReturn(0);
 }

@@ -1,4 +1,4 @@
-/* The keys of results.json for an exact solution. docs/files.md describes each. */
+/* The keys of results.json for an exact or a sampled solution. docs/files.md describes each. */
 #include <inttypes.h>
 #include <math.h>
 
@@ -15,24 +15,26 @@ static void AddProblem(json_t **tree, const Problem *problem) {
   ValueSet(tree, "tile_names", names);
 }
 
-static json_t *Stiffnesses(const double *stiffness, int axes) {
+/* An infinite stiffness or error is null. */
+static json_t *Number(double value) { return value == INFINITY ? json_null() : ValueNumber(value); }
+
+static json_t *Numbers(const double *values, int count) {
   json_t *list = json_array();
-  for (int i = 0; i < axes; i++)
-    ValueAppend(&list, stiffness[i] == INFINITY ? json_null() : ValueNumber(stiffness[i]));
+  for (int i = 0; i < count; i++) ValueAppend(&list, Number(values[i]));
   return list;
 }
 
 static void AddThermodynamics(json_t **tree, const TilingShape *shape, const Thermodynamics *best) {
-  ValueSet(tree, "entropy_per_volume", ValueNumber(best->entropy_per_volume));
-  ValueSet(tree, "entropy_per_node", ValueNumber(best->entropy_per_node));
-  ValueSet(tree, "free_energy_density", ValueNumber(best->free_energy_density));
-  ValueSet(tree, "energy_density", ValueNumber(best->energy_density));
-  ValueSet(tree, "strain", ValueNumbers(best->strain, shape->axes));
-  ValueSet(tree, "stiffness", Stiffnesses(best->stiffness, shape->axes));
+  ValueSet(tree, "entropy_per_volume", Number(best->entropy_per_volume));
+  ValueSet(tree, "entropy_per_node", Number(best->entropy_per_node));
+  ValueSet(tree, "free_energy_density", Number(best->free_energy_density));
+  ValueSet(tree, "energy_density", Number(best->energy_density));
+  ValueSet(tree, "strain", Numbers(best->strain, shape->axes));
+  ValueSet(tree, "stiffness", Numbers(best->stiffness, shape->axes));
   for (int i = 0; i < best->figure_count; i++)
-    ValueSet(tree, best->figures[i].key, ValueNumber(best->figures[i].value));
-  ValueSet(tree, "node_density", ValueNumber(best->node_density));
-  ValueSet(tree, "tile_density", ValueNumbers(best->tile_density, shape->kinds));
+    ValueSet(tree, best->figures[i].key, Number(best->figures[i].value));
+  ValueSet(tree, "node_density", Number(best->node_density));
+  ValueSet(tree, "tile_density", Numbers(best->tile_density, shape->kinds));
 }
 
 static json_t *GraphSummary(const Graph *graph, const Solution *solution) {
@@ -80,20 +82,51 @@ static void AddSolver(json_t **tree, const Solution *solution) {
                      (json_int_t)solution->matrix_entries));
 }
 
-PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
-                                 const Solution *solution, json_t **tree) {
-  PetscFunctionBeginUser;
-  *tree =
+static json_t *Begin(const Problem *problem, const char *method, const Thermodynamics *values) {
+  json_t *tree =
       json_pack("{ss si}", "format", "phason-results", "format_version", RESULTS_FORMAT_VERSION);
-  PetscCheck(json_object_update_new(*tree, ProblemIdentity(problem)) == 0, PETSC_COMM_SELF,
-             PETSC_ERR_MEM, "There is no memory left for the results.");
-  ValueSet(tree, "method", json_string("exact"));
-  AddProblem(tree, problem);
-  AddThermodynamics(tree, &problem->tiling->shape, &solution->best);
-  ValueSet(tree, "graph", GraphSummary(graph, solution));
-  AddSolver(tree, solution);
-  PetscCheck(*tree, graph->comm, PETSC_ERR_FP,
+  if (json_object_update_new(tree, ProblemIdentity(problem)) != 0) ValueSet(&tree, "command", NULL);
+  ValueSet(&tree, "method", json_string(method));
+  AddProblem(&tree, problem);
+  AddThermodynamics(&tree, &problem->tiling->shape, values);
+  return tree;
+}
+
+static PetscErrorCode CheckFinite(MPI_Comm comm, const json_t *tree) {
+  PetscFunctionBeginUser;
+  PetscCheck(tree, comm, PETSC_ERR_FP,
              "A result is not a finite number, so none is reported. Try a weaker -mu or "
              "-cell_energy.");
   PetscFunctionReturn(0);
+}
+
+PetscErrorCode ResultsOfSolution(const Problem *problem, const Graph *graph,
+                                 const Solution *solution, json_t **tree) {
+  *tree = Begin(problem, "exact", &solution->best);
+  ValueSet(tree, "graph", GraphSummary(graph, solution));
+  AddSolver(tree, solution);
+  return CheckFinite(graph->comm, *tree);
+}
+
+static json_t *SamplingSummary(const Estimate *estimate) {
+  const unsigned doubts = estimate->doubts;
+  return json_pack(
+      "{sb sI sI sI sI so so so s{sb sb sb sb}}", "finished", estimate->finished, "steps",
+      (json_int_t)estimate->steps, "burn_in_steps", (json_int_t)estimate->burn_in_steps,
+      "block_steps", (json_int_t)estimate->block_steps, "blocks", (json_int_t)estimate->blocks,
+      "entropy_correction", Number(estimate->entropy_bias), "free_energy_density",
+      Numbers(estimate->free_energy, SAMPLE_POPULATIONS), "free_energy_error",
+      Numbers(estimate->free_energy_error, SAMPLE_POPULATIONS), "warnings", "too_short",
+      doubts & DOUBT_TOO_SHORT, "populations_disagree", doubts & DOUBT_DISAGREEMENT,
+      "too_few_walkers", doubts & DOUBT_FEW_WALKERS, "slow_mixing", doubts & DOUBT_SLOW_MIXING);
+}
+
+PetscErrorCode ResultsOfEstimate(MPI_Comm comm, const Problem *problem, const Estimate *estimate,
+                                 json_t **tree) {
+  json_t *errors = json_object();
+  AddThermodynamics(&errors, &problem->tiling->shape, &estimate->error);
+  *tree = Begin(problem, "sampled", &estimate->value);
+  ValueSet(tree, "error", errors);
+  ValueSet(tree, "sampling", SamplingSummary(estimate));
+  return CheckFinite(comm, *tree);
 }

@@ -26,10 +26,7 @@ static void CopyText(const json_t *object, const char *key, char *text, size_t s
 static void AppendMember(char line[RUN_SUMMARY_SIZE], const char *key, const json_t *value) {
   char text[VALUE_TEXT_SIZE];
   const size_t used = strlen(line);
-  if (json_is_number(value))
-    ValueSpellNumbers(&(double){json_number_value(value)}, 1, text);
-  else
-    ValueSpell(value, text);
+  ValueSpell(value, text);
   if (value)
     (void)snprintf(line + used, RUN_SUMMARY_SIZE - used, "%s%s %s", used ? "  " : "", key, text);
 }
@@ -51,6 +48,8 @@ bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_
   char base[TILING_NAME_SIZE];
   json_t *results = Load(folder, RUN_RESULTS_JSON_FILE, "phason-results", setback);
   const json_t *run = json_object_get(results, "run");
+  summary->finished =
+      !json_is_false(json_object_get(json_object_get(results, "sampling"), "finished"));
   CopyText(results, "base", base, sizeof base);
   if (summary->base[0] && strcmp(base, summary->base) != 0)
     SetbackNote(setback, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", base);

@@ -69,6 +69,10 @@ void ValueSpellNumbers(const double *numbers, int count, char text[VALUE_TEXT_SI
 }
 
 void ValueSpell(const json_t *value, char text[VALUE_TEXT_SIZE]) {
+  if (json_is_number(value)) {
+    SpellNumber(json_number_value(value), text, VALUE_TEXT_SIZE);
+    return;
+  }
   if (!json_is_array(value)) {
     (void)snprintf(text, VALUE_TEXT_SIZE, "%s",
                    json_is_string(value) ? json_string_value(value) : "none");

@@ -27,7 +27,7 @@ char *ValueDump(const json_t *value, size_t *size);
 /* The numbers with commas between, each in the fewest digits that read back exactly. */
 void ValueSpellNumbers(const double *numbers, int count, char text[VALUE_TEXT_SIZE]);
 
-/* A string, or a list of numbers, as it would be typed after its option. */
+/* A string, a number or a list of numbers, as it would be typed after its option. */
 void ValueSpell(const json_t *value, char text[VALUE_TEXT_SIZE]);
 
 #endif

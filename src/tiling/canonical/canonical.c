@@ -95,6 +95,12 @@ static bool KeepFirst(void *context, const Outline *outline, Shares added) {
   return Keep(context, outline, 0);
 }
 
+static TilingStatus Fail(Canonical *canonical, const char *reason) {
+  (void)snprintf(canonical->tiling.message, TILING_MESSAGE_SIZE,
+                 "A surface on base %s cannot be built: %s.", canonical->tiling.shape.base, reason);
+  return TILING_FAILED;
+}
+
 /* The buffer may move while it fills, so the successors point into it only at the end. */
 static TilingStatus Finish(Canonical *canonical, bool worked, const Successor **found, int *count) {
   const uint8_t *bytes = canonical->bytes;
@@ -107,11 +113,7 @@ static TilingStatus Finish(Canonical *canonical, bool worked, const Successor **
   *found = *count ? canonical->found : NULL;
   canonical->found_count = 0;
   canonical->used = 0;
-  if (worked) return TILING_OK;
-  (void)snprintf(canonical->tiling.message, TILING_MESSAGE_SIZE,
-                 "A surface on base %s cannot be built: %s.", canonical->tiling.shape.base,
-                 canonical->expander->patch->failure);
-  return TILING_FAILED;
+  return worked ? TILING_OK : Fail(canonical, canonical->expander->patch->failure);
 }
 
 static TilingStatus First(Tiling *tiling, int seed, const Successor **found) {
@@ -126,6 +128,17 @@ static TilingStatus Expand(Tiling *tiling, const uint8_t *surface, size_t surfac
   Canonical *canonical = (Canonical *)tiling;
   const bool worked = ExpanderExpand(canonical->expander, surface, surface_bytes, Keep, canonical);
   return Finish(canonical, worked, successors, count);
+}
+
+static TilingStatus Portray(Tiling *tiling, const uint8_t *surface, size_t surface_bytes,
+                            Portrait *portrait) {
+  Canonical *canonical = (Canonical *)tiling;
+  Expander *expander = canonical->expander;
+  if (!OutlineDecode(surface, surface_bytes, expander->torus, expander->partials,
+                     &expander->outline))
+    return Fail(canonical, "it is damaged");
+  OutlinePortray(&expander->outline, expander->torus, portrait);
+  return TILING_OK;
 }
 
 static int Figures(const Tiling *tiling, const double *tile_density, Figure *figures) {
@@ -155,11 +168,7 @@ static void TabulateShifts(Canonical *canonical) {
     const Axis *axis = &torus->axis[i];
     for (int rank = 0; rank < axis->rank_count && rank < 1 << STEP_RANK_BITS; rank++) {
       const Coordinate coordinate = axis->by_rank[rank];
-      /* Along a side, perp - B real is this multiple of an integer, so images agree exactly. */
-      const double shift = i < 2 ? axis->place[coordinate].perp * (1 + GOLDEN_TAU * GOLDEN_TAU) /
-                                       GoldenReal(torus->base.side[i])
-                                 : GoldenPerp(CoordinateValue(coordinate));
-      canonical->along[i][rank] = canonical->eta * shift;
+      canonical->along[i][rank] = TorusShift(torus, i, coordinate);
       if (i == 2) canonical->rise[rank] = canonical->eta * GoldenReal(CoordinateValue(coordinate));
     }
   }
@@ -188,7 +197,7 @@ static void DescribeShape(Canonical *canonical, const Base *base) {
 
 TilingStatus CanonicalCreate(const char *base_text, const Kernels *kernels, Tiling **tiling,
                              char message[TILING_MESSAGE_SIZE]) {
-  static const TilingMethods methods = {First, Expand, ReadStep, Figures, Destroy};
+  static const TilingMethods methods = {First, Expand, ReadStep, Figures, Destroy, Portray};
   Base base;
   const TilingStatus status = BaseParse(base_text, &base, message);
   if (status != TILING_OK) return status;

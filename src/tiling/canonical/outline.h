@@ -26,6 +26,8 @@ typedef struct {
 /* Reads nothing of the nodes but their sites, their futures and their waiting links. */
 Frame OutlineFrame(const Outline *outline, const Torus *torus, const PartialStars *partials);
 
+void OutlinePortray(const Outline *outline, const Torus *torus, Portrait *portrait);
+
 /* The most bytes that OutlineEncode touches. */
 size_t OutlineRoom(int count);
 

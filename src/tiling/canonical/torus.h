@@ -41,7 +41,8 @@ typedef struct {
   Base base;
   Axis axis[3];
   int32_t b_height; /* b, as CoordinateHeight measures it */
-  Reach reach;      /* passes every pair of nodes within a diagonal, and few others */
+  double eta, shift_per_perp[2];
+  Reach reach; /* passes every pair of nodes within a diagonal, and few others */
 } Torus;
 
 /* Gives NULL if there is no memory. The caller frees the result. */
@@ -61,6 +62,13 @@ static inline int32_t GoldenHeight(Golden number) { return 10946 * number.p + 17
 
 static inline int32_t CoordinateHeight(Coordinate coordinate) {
   return GoldenHeight(CoordinateValue(coordinate));
+}
+
+/* H, in lengths of a basis vector. Along a side, perp - B real is a multiple of an integer, so all
+ * images agree exactly. */
+static inline double TorusShift(const Torus *torus, int axis, Coordinate coordinate) {
+  return axis < 2 ? torus->axis[axis].place[coordinate].perp * torus->shift_per_perp[axis]
+                  : torus->eta * GoldenPerp(CoordinateValue(coordinate));
 }
 
 static inline Site SiteOf(Point point) {

@@ -1,0 +1,35 @@
+#include "importance.h"
+
+static const double fixed_one = 0x1p40, greatest_growth = 8;
+
+/* A surface has a few hundred features that move together, so each may move only a little. One
+ * that few walkers have moves less. */
+static const double rate = 0.04, walkers_for_half_rate = 20;
+
+void ImportanceObserve(Importance *importance, const Portrait *portrait, double weight,
+                       double growth) {
+  const int64_t before = llround(weight * fixed_one);
+  const int64_t after = llround(weight * fmin(growth, greatest_growth) * fixed_one);
+  for (int i = 0; i < portrait->feature_count; i++) {
+    importance->before_and_after[portrait->feature[i]][0] += before;
+    importance->before_and_after[portrait->feature[i]][1] += after;
+  }
+}
+
+PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, int64_t walkers) {
+  int64_t(*sums)[2] = importance->before_and_after;
+  double all[2] = {0, 0};
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * TILING_FEATURES, MPI_INT64_T, MPI_SUM, comm));
+  for (int feature = 0; feature < TILING_FEATURES; feature++)
+    for (int i = 0; i < 2; i++) all[i] += (double)sums[feature][i];
+  const double prior = walkers_for_half_rate * fixed_one / (double)walkers;
+  for (int feature = 0; feature < TILING_FEATURES && all[1] > 0; feature++) {
+    const double before = (double)sums[feature][0];
+    const double after = (double)sums[feature][1] * all[0] / all[1];
+    importance->worth[feature] += rate * (after - before) / (prior + (before + after) / 2);
+  }
+  PetscCall(PetscArrayzero(sums, TILING_FEATURES));
+  PetscFunctionReturn(0);
+}
