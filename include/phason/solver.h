@@ -20,6 +20,9 @@ PetscErrorCode SolverCreate(const Graph *graph, const Components *components, co
  * the components' labels and frames once it has been created. */
 PetscErrorCode SolverEigenvaluesWanted(PetscInt *wanted);
 
+/* Refuses options that choose a solver unfit for a transfer matrix. It needs no graph. */
+PetscErrorCode SolverCheckOptions(MPI_Comm comm);
+
 /* Fails rather than return a number that has not converged. The caller destroys *solution. */
 PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **solution);
 

@@ -7,6 +7,7 @@
 
 #include "library_names.h"
 #include "options.h"
+#include "phason/solver.h"
 
 typedef struct {
   EPS eps;
@@ -147,6 +148,10 @@ PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
     PetscCall(CheckViewer(comm, &settings->list[i]));
   }
   PetscCall(CheckWithSolvers(comm, settings));
+  PetscCall(PetscOptionsPushGetViewerOff(PETSC_TRUE));
+  const PetscErrorCode code = SolverCheckOptions(comm);
+  PetscCall(PetscOptionsPopGetViewerOff());
+  PetscCall(code);
   for (int i = 0; i < settings->count; i++) PetscCall(CheckName(comm, &settings->list[i]));
   PetscCheck(!settings->stray.code, comm, settings->stray.code, "%s", settings->stray.message);
   PetscFunctionReturn(0);

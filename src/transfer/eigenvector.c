@@ -92,6 +92,17 @@ static PetscErrorCode MeasureLeft(Transfer *transfer, Vec scale, Vec residual) {
   PetscFunctionReturn(0);
 }
 
+PetscErrorCode TransferMeasureLeft(Transfer *transfer) {
+  Vec scale, residual;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateVecs(transfer->matrix, &scale, &residual));
+  PetscCall(MeasureLeft(transfer, scale, residual));
+  PetscCall(VecDestroy(&scale));
+  PetscCall(VecDestroy(&residual));
+  PetscFunctionReturn(0);
+}
+
 /* Damped power steps, until no row gets far more probability than it has. They subtract nothing,
  * so they reach the rarest rows, and they leave a well-scaled problem for SLEPc. */
 static PetscErrorCode SpreadProbability(Transfer *transfer, Vec scale, Vec residual) {

@@ -1,7 +1,12 @@
 #include "filter.h"
 
+#include "guard.h"
+#include "phason/solver.h"
+
 /* Both are even. */
 enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8 };
+
+static const char eigensolver_options[] = "-eps_* or -st_*", linear_options[] = "-ksp_* or -pc_*";
 
 /* The vectors that SLEPc and GMRES take beyond their bases, at most. */
 enum { WORK_VECTORS = 4 };
@@ -13,7 +18,11 @@ typedef struct {
 /* The basis is a good part of a run's memory, so it is small until that fails. It does in a strong
  * field, which leaves a few cycles and with them many eigenvalues near the unit circle. */
 static Effort EffortFor(const Transfer *transfer) {
-  return transfer->course.hard ? (Effort){32, 300} : (Effort){6, 40};
+  const Course *course = &transfer->course;
+  const bool direct_is_next =
+      course->task == TASK_LINEAR && !course->doubt &&
+      transfer->chain->all_rows * transfer->unfolding.copies <= DIRECT_MOST_ROWS;
+  return course->hard ? (Effort){32, direct_is_next ? 10 : 300} : (Effort){6, 40};
 }
 
 /* A task that is stopped again and again still gives up in the end. */
@@ -67,8 +76,10 @@ static PetscErrorCode ShellCreate(Filter *filter, PetscErrorCode (*apply)(Mat, V
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix) {
+PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix, PetscInt *converged) {
   PetscInt rows, wanted, basis;
+  Guard guard;
+  bool broke;
 
   PetscFunctionBeginUser;
   PetscCall(MatGetSize(matrix, &rows, NULL));
@@ -76,7 +87,10 @@ PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix) {
   PetscCall(ChainCheckSize(PetscObjectComm((PetscObject)eps), rows, PetscMin(basis, rows) + 1, 0));
   PetscCall(OfferBeforeBasis(transfer, PetscMin(basis, rows)));
   PetscCall(EPSSetOperators(eps, matrix, NULL));
-  PetscCall(EPSSolve(eps));
+  PetscCall(GuardBegin(&guard));
+  PetscCall(GuardEnd(&guard, transfer->chain->comm, EPSSolve(eps), eigensolver_options, &broke));
+  *converged = 0;
+  if (!broke) PetscCall(EPSGetConverged(eps, converged));
   PetscFunctionReturn(0);
 }
 
@@ -124,8 +138,7 @@ static PetscErrorCode TryEigenvector(Transfer *transfer, Vec scale, double toler
   PetscCall(EigensolverCreate(transfer, tolerance, &eps));
   PetscCall(EPSMonitorSet(eps, KeepEstimate, transfer, NULL));
   PetscCall(EPSSetInitialSpace(eps, 1, &vector));
-  PetscCall(EigensolverRun(transfer, eps, shell));
-  PetscCall(EPSGetConverged(eps, converged));
+  PetscCall(EigensolverRun(transfer, eps, shell, converged));
   if (*converged) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
   PetscCall(EPSDestroy(&eps));
   PetscCall(MatDestroy(&shell));
@@ -221,6 +234,8 @@ PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolera
   Mat shell;
   KSP ksp;
   PetscBool resumed;
+  Guard guard;
+  bool broke;
 
   PetscFunctionBeginUser;
   PetscCall(TransferBeginTask(transfer, TASK_LINEAR, x, &resumed)); /* each restart updates x */
@@ -228,10 +243,70 @@ PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolera
   PetscCall(LinearSolverCreate(&filter, tolerance, &ksp));
   PetscCall(KSPSetOperators(ksp, shell, shell));
   PetscCall(KSPSetInitialGuessNonzero(ksp, resumed));
-  PetscCall(KSPSolve(ksp, b, x));
+  PetscCall(GuardBegin(&guard));
+  PetscCall(GuardEnd(&guard, transfer->chain->comm, KSPSolve(ksp, b, x), linear_options, &broke));
+  if (broke) transfer->trouble = TROUBLE_STIFFNESS;
   PetscCall(TransferEndTask(transfer));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(MatDestroy(&shell));
   PetscCall(VecDestroy(&filter.work));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode FilterMagnification(Transfer *transfer, PetscBool singular, double *magnification) {
+  double mean = 0, miss;
+  Vec b, x, product;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateVecs(transfer->matrix, &x, &b));
+  PetscCall(VecSetRandom(b, NULL));
+  if (singular) PetscCall(VecDot(b, transfer->probability, &mean));
+  PetscCall(VecShift(b, -mean));
+  PetscCall(FilterSolve(transfer, singular, 1e-9, b, x));
+  PetscCall(VecNorm(x, NORM_INFINITY, magnification));
+  PetscCall(VecDuplicate(x, &product));
+  PetscCall(MatMult(transfer->matrix, x, product));
+  PetscCall(VecAXPBYPCZ(b, 1, -1, 1, product, x));
+  PetscCall(VecDestroy(&product));
+  PetscCall(VecNorm(b, NORM_INFINITY, &miss));
+  if (!(miss <= 1e-5)) *magnification = INFINITY;
+  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&x));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ApplyIdentity(Mat shell, Vec x, Vec y) {
+  (void)shell;
+  return VecCopy(x, y);
+}
+
+/* Sets up both solvers as a run would, on the identity. */
+PetscErrorCode SolverCheckOptions(MPI_Comm comm) {
+  enum { ROWS = 1000 };
+  const Chain chain = {.comm = comm};
+  Transfer transfer = {.chain = &chain};
+  Filter filter = {.transfer = &transfer};
+  Guard guard;
+  bool broke;
+  Mat shell;
+  EPS eps;
+  KSP ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecCreateMPI(comm, PETSC_DECIDE, ROWS, &transfer.probability));
+  PetscCall(ShellCreate(&filter, ApplyIdentity, &shell));
+  PetscCall(EigensolverCreate(&transfer, 1e-10, &eps));
+  PetscCall(EPSSetOperators(eps, shell, NULL));
+  PetscCall(GuardBegin(&guard));
+  PetscCall(GuardEnd(&guard, comm, EPSSetUp(eps), eigensolver_options, &broke));
+  PetscCall(EPSDestroy(&eps));
+  PetscCall(LinearSolverCreate(&filter, 1e-10, &ksp));
+  PetscCall(KSPSetOperators(ksp, shell, shell));
+  PetscCall(GuardBegin(&guard));
+  PetscCall(GuardEnd(&guard, comm, KSPSetUp(ksp), linear_options, &broke));
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(MatDestroy(&shell));
+  PetscCall(VecDestroy(&filter.work));
+  PetscCall(VecDestroy(&transfer.probability));
   PetscFunctionReturn(0);
 }

@@ -19,8 +19,12 @@ PetscErrorCode FilterEigenvector(Transfer *transfer, Vec scale, double tolerance
  * checks the residual. */
 PetscErrorCode FilterSolve(Transfer *transfer, PetscBool singular, double tolerance, Vec b, Vec x);
 
+/* Collective. How much that system magnifies a right-hand side with no pattern, or infinity if it
+ * could not be solved. */
+PetscErrorCode FilterMagnification(Transfer *transfer, PetscBool singular, double *magnification);
+
 /* Collective. Refuses an eigensolver whose basis would not fit a PetscInt or the memory, then runs
- * it. */
-PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix);
+ * it. *converged counts the eigenpairs, and is 0 if it broke down. */
+PetscErrorCode EigensolverRun(const Transfer *transfer, EPS eps, Mat matrix, PetscInt *converged);
 
 #endif

@@ -12,9 +12,26 @@ static const double linear_tolerance = 1e-12;
 /* A strain that is no larger is 0 but for rounding. */
 static const double least_strain = 1e-11;
 
-static double FreeEnergyDensity(const Transfer *transfer) {
+/* What a short sum is rounded by, relative to its terms. */
+static const double rounding = 8 * PETSC_MACHINE_EPSILON;
+
+static double UnlessNoise(double value, double error) { return fabs(value) <= error ? 0 : value; }
+
+/* The sum of the magnitudes of the terms in a mean log weight, for each unit of volume. */
+static double TermsPerVolume(const Transfer *transfer) {
   const Means *means = &transfer->means;
-  return 0 - (transfer->s + means->log_eigenvalue / (transfer->shape->area * means->rise));
+  double sum = 1;
+  for (int kind = 0; kind < transfer->shape->kinds; kind++)
+    sum += fabs(transfer->field.tile_energy[kind] * means->tiles[kind]);
+  for (int axis = 0; axis < transfer->shape->axes; axis++)
+    sum += transfer->shape->area * fabs(transfer->field.mu[axis] * means->shift[axis]);
+  return fabs(transfer->s) + sum / (transfer->shape->area * means->rise);
+}
+
+static double FreeEnergyDensity(const Transfer *transfer) {
+  const double volume = transfer->shape->area * transfer->means.rise;
+  return UnlessNoise(-(transfer->s + transfer->means.log_eigenvalue / volume),
+                     transfer->right_residual / volume + rounding * TermsPerVolume(transfer));
 }
 
 static void Enter(Transfer *transfer, Phase phase) {
@@ -27,6 +44,7 @@ PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings) {
   if (transfer->course.phase == PHASE_FREE_ENERGY && !transfer->trouble) {
     PetscCall(TransferOpen(transfer));
     PetscCall(TransferConverge(transfer, goal, slope_goal));
+    if (transfer->trouble) PetscCall(TransferSolveDirectly(transfer, goal, &(bool){false}));
     PetscCall(TransferClose(transfer));
     transfer->free_energy_density = FreeEnergyDensity(transfer);
     if (!transfer->trouble) Enter(transfer, PHASE_MEANS);
@@ -40,18 +58,25 @@ static Thermodynamics ThermodynamicsOf(const Transfer *transfer) {
   const TilingShape *shape = transfer->shape;
   const Means *means = &transfer->means;
   Thermodynamics values = {.free_energy_density = FreeEnergyDensity(transfer)};
+  const double error = transfer->right_residual + transfer->left_residual + rounding;
+  double energy_terms = 0;
 
   for (int kind = 0; kind < shape->kinds; kind++) {
     values.tile_density[kind] = means->tiles[kind] / (shape->area * means->rise);
     values.node_density += shape->kind_nodes[kind] * values.tile_density[kind];
     values.energy_density += transfer->field.tile_energy[kind] * values.tile_density[kind];
+    energy_terms += fabs(transfer->field.tile_energy[kind] * values.tile_density[kind]);
   }
   values.entropy_per_volume = values.energy_density - values.free_energy_density;
   for (int axis = 0; axis < shape->axes; axis++) {
     values.strain[axis] = means->shift[axis] / means->rise;
     values.stiffness[axis] = transfer->stiffnesses.stiffness[axis];
     values.entropy_per_volume += transfer->field.mu[axis] * values.strain[axis];
+    values.strain[axis] = UnlessNoise(values.strain[axis], error);
   }
+  values.energy_density = UnlessNoise(values.energy_density, error * energy_terms);
+  values.entropy_per_volume =
+      UnlessNoise(values.entropy_per_volume, error * TermsPerVolume(transfer));
   values.entropy_per_node = values.entropy_per_volume / values.node_density;
   return values;
 }
@@ -83,11 +108,14 @@ static PetscErrorCode Attempt(Transfer *transfer) {
 
 static PetscErrorCode Finish(Transfer *transfer) {
   Course *course = &transfer->course;
+  bool decided = false;
 
   PetscFunctionBeginUser;
   PetscCall(TransferOpen(transfer));
   PetscCall(Attempt(transfer));
-  if (!course->doubt &&
+  if (transfer->trouble && !course->doubt)
+    PetscCall(TransferSolveDirectly(transfer, goal, &decided));
+  if (!course->doubt && !decided &&
       (transfer->trouble == TROUBLE_STIFFNESS || transfer->trouble == TROUBLE_DEGENERATE)) {
     course->doubt = transfer->trouble;
     course->hard = 1;

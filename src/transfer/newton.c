@@ -88,7 +88,7 @@ static PetscErrorCode AddRow(const Row *row, void *context) {
 }
 
 /* The error of ln Lambda is of the order of the product of the two eigenvectors' errors. */
-static PetscErrorCode Average(Transfer *transfer) {
+PetscErrorCode TransferAverage(Transfer *transfer) {
   Averaging averaging = {.kinds = transfer->shape->kinds};
 
   PetscFunctionBeginUser;
@@ -111,7 +111,7 @@ static PetscErrorCode Evaluate(Transfer *transfer, double right_tolerance, doubl
   if (!transfer->trouble) PetscCall(TransferImproveRight(transfer, right_tolerance));
   if (transfer->trouble || transfer->right_residual > balanced_spread) PetscFunctionReturn(0);
   PetscCall(TransferImproveLeft(transfer, left_tolerance));
-  PetscCall(Average(transfer));
+  PetscCall(TransferAverage(transfer));
   *usable = !transfer->trouble && transfer->means.rise > 0 ? PETSC_TRUE : PETSC_FALSE;
   PetscFunctionReturn(0);
 }

@@ -35,8 +35,7 @@ static PetscErrorCode FindEigenvalues(Transfer *transfer, int count, Eigenvalue 
   PetscCall(TransferFill(transfer, 0, NULL));
   PetscCall(SpectrumSolverCreate(transfer->chain->comm, count, &eps));
   PetscCall(EPSMonitorSet(eps, Tick, transfer, NULL));
-  PetscCall(EigensolverRun(transfer, eps, transfer->matrix));
-  PetscCall(EPSGetConverged(eps, &converged));
+  PetscCall(EigensolverRun(transfer, eps, transfer->matrix, &converged));
   if (converged < count) transfer->trouble = TROUBLE_EIGENVECTOR;
   for (int k = 0; k < count && !transfer->trouble; k++) {
     Eigenvalue *eigenvalue = &eigenvalues[k];
@@ -54,6 +53,7 @@ PetscErrorCode TransferSpectrum(Transfer *transfer, const Field *field, int coun
   PetscCall(TransferOpen(transfer));
   PetscCall(TransferSetField(transfer, field));
   PetscCall(TransferConverge(transfer, 1e-10, 1e-3));
+  if (transfer->trouble) PetscCall(TransferSolveDirectly(transfer, 1e-10, &(bool){false}));
   if (!transfer->trouble) PetscCall(FindEigenvalues(transfer, count, eigenvalues));
   PetscCall(TransferTearDown(transfer));
   PetscFunctionReturn(0);

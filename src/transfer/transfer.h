@@ -56,6 +56,8 @@ typedef struct {
   bool advanced; /* beyond the state that this run began with */
 } Saving;
 
+typedef struct Factors Factors;
+
 typedef struct {
   const Chain *chain;
   const TilingShape *shape;
@@ -66,6 +68,7 @@ typedef struct {
   Field field;
   Block block; /* these two only while it is open */
   Mat matrix;
+  Factors *factors; /* only while it is solved directly */
 
   double s;
   Vec potential, probability; /* NULL until it has been opened */
@@ -153,7 +156,13 @@ PetscErrorCode TransferShiftPotential(Transfer *transfer, double factor, Vec cha
 PetscErrorCode TransferImproveRight(Transfer *transfer, double tolerance);
 PetscErrorCode TransferImproveLeft(Transfer *transfer, double tolerance);
 
+/* Sets the left residual alone. */
+PetscErrorCode TransferMeasureLeft(Transfer *transfer);
+
 /* newton.c */
+
+/* Sets the means, at the present s, potential and probability. */
+PetscErrorCode TransferAverage(Transfer *transfer);
 
 /* Finds the s at which the leading eigenvalue is 1, and the means there. The residuals end below
  * their goals, or trouble is noted. The right one alone bounds the error of s. */
@@ -164,6 +173,15 @@ PetscErrorCode TransferConverge(Transfer *transfer, double right_goal, double le
 /* Solves for the stiffnesses not yet known, to the relative residual `tolerance`. Notes trouble if
  * they, or the means, are less certain than results must be. */
 PetscErrorCode TransferStiffnesses(Transfer *transfer, double tolerance);
+
+/* direct.c */
+
+enum { DIRECT_MOST_ROWS = 24000 };
+
+/* After trouble, tries to do by elimination what the phase seeks, and after the first phase all
+ * that is left. Clears the trouble if that succeeds, with a right residual below `goal`.
+ * *decided says that no other method would do better. */
+PetscErrorCode TransferSolveDirectly(Transfer *transfer, double goal, bool *decided);
 
 /* spectrum.c */
 

@@ -1,6 +1,7 @@
 /* The solver on graphs whose thermodynamics are known in closed form, and on what it must refuse.
  */
 #include "../../src/transfer/chain.h"
+#include "../../src/transfer/guard.h"
 #include "support/leaks.h"
 #include "support/listed_tiling.h"
 #include "support/near.h"
@@ -158,6 +159,68 @@ static void WellsThatDoNotMixAreRefused(void **state) {
   AssertRefused(&(Field){.tile_energy = {0, 50}}, 100, "hardly mix");
 }
 
+/* A layer moves x forwards, and a rare mirror turns it round. The chance of that is p, and the
+ * steps' correlations add up to a variance of (1 - p) / p. z only shows that a mirror came. */
+static void MirrorImagesThatHardlyMixAreSolved(void **state) {
+  (void)state;
+  Add(0, 0, 1, 1, 0, 0);
+  EdgeListAdd(&list, 0, 0, (Step){.rise = 1, .shift = {1, 0, 1}, .tiles = {0, 1}, .mirror = 1});
+  for (int energy = 20; energy <= 80; energy += 30) {
+    const double p = 1 / (1 + exp(energy));
+    Solve(&(Field){.tile_energy = {0, energy}}, energy == 50 ? 0 : 100);
+    ASSERT_NEAR(solution->best.stiffness[0] * LISTED_AREA * (1 - p) / p, 1, 1e-9);
+    ASSERT_NEAR(solution->best.stiffness[2] * LISTED_AREA * p * (1 - p), 1, 1e-9);
+  }
+}
+
+/* Around a ring of three the shifts cancel, but for rounding. One rare loop steps along x, and
+ * one as rare turns x round. Steps k apart have the correlation 3^-k, which doubles the variance.
+ */
+static void SlowModesCountInATinyVariance(void **state) {
+  static const double shifts[] = {0.1, 0.2, -0.3};
+  (void)state;
+  for (int i = 0; i < 3; i++) Add(i, (i + 1) % 3, 1, shifts[i], 0, 0);
+  EdgeListAdd(&list, 0, 0, (Step){.rise = 1, .shift = {1}, .tiles = {0, 1}});
+  EdgeListAdd(&list, 0, 0, (Step){.rise = 1, .tiles = {0, 1}, .mirror = 1});
+  for (int energy = 30; energy <= 60; energy += 30) {
+    Solve(&(Field){.tile_energy = {0, energy}}, energy == 30 ? 0 : 100);
+    ASSERT_NEAR(solution->best.stiffness[0] * LISTED_AREA * 2 * exp(-energy) / 3, 1, 1e-9);
+  }
+}
+
+static void NoiseIsZero(void **state) {
+  static const double shifts[] = {0.1, 0.2, -0.3};
+  (void)state;
+  for (int i = 0; i < 3; i++) Add(i, (i + 1) % 3, 0.7, shifts[i], shifts[i], shifts[i]);
+  for (int k = 0; k < 2; k++) {
+    Solve(&(Field){.mu = {0.3, 0.7, 0.9}, .tile_energy = {1.1 * k}}, 100);
+    assert_true(solution->best.entropy_per_volume == 0 && solution->best.entropy_per_node == 0);
+    assert_true(k || solution->best.free_energy_density == 0);
+    for (int axis = 0; axis < 3; axis++) assert_true(solution->best.strain[axis] == 0);
+  }
+}
+
+static PetscErrorCode EPSRaise(PetscErrorCode code) { SETERRQ(PETSC_COMM_SELF, code, "raised"); }
+static PetscErrorCode OwnRaise(PetscErrorCode code) { SETERRQ(PETSC_COMM_SELF, code, "our own"); }
+
+static void OnlyTheSolversOwnErrorsAreCaught(void **state) {
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  Guard guard;
+  bool broke;
+  (void)state;
+  ASSERT_WORKS(GuardBegin(&guard));
+  ASSERT_WORKS(GuardEnd(&guard, comm, EPSRaise(PETSC_ERR_LIB), "-eps_*", &broke));
+  assert_true(broke);
+  ASSERT_WORKS(GuardBegin(&guard));
+  ASSERT_RAISES(GuardEnd(&guard, comm, OwnRaise(PETSC_ERR_LIB), "-eps_*", &broke), PETSC_ERR_LIB,
+                "our own");
+  ASSERT_WORKS(SolverCheckOptions(comm));
+  ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_type", "power"));
+  LEAKS_IGNORE();
+  ASSERT_RAISES(SolverCheckOptions(comm), PETSC_ERR_USER_INPUT, "Drop them");
+  LEAKS_CHECK();
+}
+
 static void AbsurdFieldsAndEmptyGraphsAreRefused(void **state) {
   (void)state;
   Add(0, 1, 1, 0, 0, 0);
@@ -208,6 +271,10 @@ int main(int argc, char **argv) {
                                      TEST(FurtherEigenvaluesAreThoseOfTheWholeMatrix),
                                      TEST(CrippledSolversFailOrStayRight),
                                      TEST(WellsThatDoNotMixAreRefused),
+                                     TEST(MirrorImagesThatHardlyMixAreSolved),
+                                     TEST(SlowModesCountInATinyVariance),
+                                     TEST(NoiseIsZero),
+                                     TEST(OnlyTheSolversOwnErrorsAreCaught),
                                      TEST(AbsurdFieldsAndEmptyGraphsAreRefused),
                                      TEST(MatricesBeyondTheIndicesAreRefused),
                                      TEST(TheSolverCountsItsBasisAndMirrorImages)};

@@ -62,6 +62,30 @@ static void StiffnessesAreDerivatives(void **state) {
   }
 }
 
+/* Here families of tilings mix once in 10^5 and in 10^8 steps. */
+static void NearlyFrozenTowersAreSolvedOrRefused(void **state) {
+  const double step = 1e-5;
+  Tower tower = TowerBuild("5/3");
+  Solution *solution;
+  Solver *solver;
+  (void)state;
+  ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling, 1000, NULL, &solver));
+  for (int tenths = 2; tenths <= 3; tenths++) {
+    Field field = {.tile_energy = {0.1 * tenths}};
+    const double stiffness = SolveIn(solver, field).stiffness[2];
+    field.mu[2] = -step;
+    const double below = SolveIn(solver, field).strain[2];
+    field.mu[2] = step;
+    ASSERT_NEAR(2 * step / (below - SolveIn(solver, field).strain[2]), stiffness, 1e-5);
+  }
+  ASSERT_RAISES(SolverSolve(solver, &(Field){.tile_energy = {1.000001}}, &solution),
+                PETSC_ERR_NOT_CONVERGED, "hardly mix");
+  ASSERT_RAISES(SolverSolve(solver, &(Field){.mu = {1, 1, 1}}, &solution), PETSC_ERR_NOT_CONVERGED,
+                "weaker");
+  ASSERT_WORKS(SolverDestroy(&solver));
+  TowerFree(&tower);
+}
+
 static void SharedAndDealtMatricesAgree(void **state) {
   Tower tower = TowerBuild("5/3");
   Thermodynamics found[2];
@@ -102,6 +126,7 @@ static void ConsumingTheGraphChangesNothing(void **state) {
 
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(StiffnessesAreDerivatives),
+                                     cmocka_unit_test(NearlyFrozenTowersAreSolvedOrRefused),
                                      cmocka_unit_test(SharedAndDealtMatricesAgree),
                                      cmocka_unit_test(ConsumingTheGraphChangesNothing)};
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
