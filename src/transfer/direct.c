@@ -100,9 +100,8 @@ static PetscErrorCode Converge(Transfer *transfer, double goal, Vec work, double
       *error = transfer->right_residual / 2 + rounding;
       break;
     }
-    transfer->factors->noise = rounding;
+    PetscCall(VecChop(work, rounding)); /* noise would only steer the slowest modes */
     PetscCall(FactorsSolve(transfer->factors, false, work, work));
-    transfer->factors->noise = 0;
     PetscCall(VecNorm(work, NORM_INFINITY, &step));
     if (transfer->right_residual <= rounding / probability_doubt && !(step <= longest_step)) {
       transfer->trouble = TROUBLE_DEGENERATE;

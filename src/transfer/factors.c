@@ -3,9 +3,6 @@
 /* Below this, what has underflowed could have mattered. */
 static const double least_pivot = 1e-200;
 
-/* That of the last row of a family which is seldom left. */
-static const double tiny_pivot = 1e-6;
-
 /* Returns what the sum loses by cancelling. That is one more way to leave the row. */
 static double Add(double *sum, double term) {
   const double lost = (*sum < 0) != (term < 0) ? 2 * PetscMin(fabs(*sum), fabs(term)) : 0;
@@ -168,9 +165,7 @@ PetscErrorCode FactorsSolve(const Factors *factors, bool absolute, Vec b, Vec x)
     values[k] += Product(factors, absolute, start[k], diagonal[k], values);
   for (int k = pattern->rows - 1; k >= 0; k--) {
     values[k] += Product(factors, absolute, diagonal[k] + 1, start[k + 1], values);
-    const bool pinned =
-        (factors->singular && k == pattern->rows - 1) ||
-        (fabs(values[k]) < factors->noise && factors->values[diagonal[k]] < tiny_pivot);
+    const bool pinned = factors->singular && k == pattern->rows - 1;
     values[k] = pinned ? 0 : values[k] / factors->values[diagonal[k]];
   }
   PetscCall(SetVector(pattern, values, 1, x));

@@ -14,7 +14,6 @@ struct Factors {
   double *values; /* in the pattern's order */
   bool singular;  /* no share is negated */
   bool usable;
-  double noise; /* a solve does not follow up a sum this small with a tiny pivot */
 };
 
 /* Factors the present shares, negated as by TransferFill. Without odd axes it also sets the
