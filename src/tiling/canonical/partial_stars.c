@@ -102,7 +102,7 @@ const PartialStar *PartialStarDescribe(PartialStars *partials, uint32_t number) 
     WidenIndex(partials);
   PartialStar *partial = (PartialStar *)(partials->words + partials->words_used);
   *partial = (PartialStar){.links = partials->links[number], .shares = ~(Shares)0};
-  Shares shares[MAX_STARS];
+  Shares shares[MAX_STARS] = {0};
   for (int i = 0; i < geometry->star_count; i++) {
     if (partial->links & ~geometry->star[i].links) continue;
     shares[partial->star_count] = partials->star_shares[i];
