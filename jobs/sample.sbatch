@@ -9,4 +9,7 @@ jobs=${PHASON_JOBS:-$(dirname "$(realpath "$0")")}
 [[ -f $jobs/library.sh ]] || jobs=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's,^ *Command=\(.*\)/[^/]*\.sbatch.*,\1,p')
 # shellcheck source=jobs/library.sh
 source "$jobs/library.sh" || exit
+# Every run gets a time limit, which would leave it with no target, and so with no end. The command
+# line and options files override this one.
+export PETSC_OPTIONS="-target_error 0.005 ${PETSC_OPTIONS:-}"
 run_job sample "$@"

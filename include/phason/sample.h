@@ -21,14 +21,15 @@ enum {
   DOUBT_TOO_SHORT = 1,    /* every error is infinite */
   DOUBT_DISAGREEMENT = 2, /* the results are those of the better population alone */
   DOUBT_FEW_WALKERS = 4,  /* the bias of a finite population rules the entropy's error */
-  DOUBT_SLOW_MIXING = 8   /* a stiffness or strain still depends on the lag */
+  DOUBT_SLOW_MIXING = 8   /* a stiffness, or the entropy, still depends on the lag */
 };
 
 typedef struct {
   Thermodynamics value, error;
   bool finished; /* the run has ended by itself */
   unsigned doubts;
-  double entropy_bias; /* what reweighting added to the entropy */
+  double entropy_floor; /* what more steps cannot take from its error, if that rules it; else 0 */
+  double entropy_bias;  /* what reweighting added to the entropy */
   double free_energy[SAMPLE_POPULATIONS], free_energy_error[SAMPLE_POPULATIONS];
   int64_t walkers, steps, block_steps, blocks, burn_in_steps;
 } Estimate;

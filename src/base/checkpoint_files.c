@@ -73,7 +73,8 @@ void CheckpointFilesRemoveDrafts(const char *folder) {
   DIR *listing = opendir(folder);
   if (!listing) return;
   for (const struct dirent *entry; (entry = readdir(listing));)
-    if (fnmatch(PREFIX "*.h5.part*", entry->d_name, 0) == 0)
+    if (!fnmatch(PREFIX "*.h5.part*", entry->d_name, 0) ||
+        !fnmatch("graph.h5.part*", entry->d_name, 0))
       (void)unlinkat(dirfd(listing), entry->d_name, 0);
   (void)closedir(listing);
 }

@@ -107,6 +107,8 @@ static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const Checkpoint
   PetscCall(StoreCreate(checkpoints->comm, path, &CHECKPOINT_FORMAT, &setback, &store));
   PetscCall(CheckpointHeaderWrite(store, header));
   PetscCall(stage->write(stage->context, store));
+  /* A job that took the folder over meanwhile has a draft of the same name. */
+  PetscCall(CheckpointsConfirmFolder(checkpoints));
   PetscCall(StoreCommit(&store));
   PetscCall(SetbackRaise(checkpoints->comm, &setback));
   PetscFunctionReturn(0);

@@ -44,9 +44,12 @@ static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, Che
   outlook.memory_load = outlook.node_bytes / self->schedule.limits.node_bytes;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE,
                              MPI_MAX, self->comm));
-  const Verdict verdict =
-      ScheduleDecide(&self->schedule, &outlook, stage ? standing : HAS_NOTHING_NEW);
+  Schedule *schedule = &self->schedule;
+  schedule->stride = outlook.elapsed - fmax(schedule->last_offer, schedule->unsaved_since);
+  schedule->last_offer = outlook.elapsed;
+  Verdict verdict = ScheduleDecide(schedule, &outlook, stage ? standing : HAS_NOTHING_NEW);
   if (verdict != GO_ON && stage) PetscCall(CheckpointsSave(self, stage));
+  if (verdict == STOP_FOR_TIME && stage) verdict = ScheduleReconsider(schedule);
   if (verdict != GO_ON && verdict != SAVE) PetscCall(Stop(self, verdict, &outlook));
   PetscFunctionReturn(0);
 }

@@ -15,7 +15,7 @@ static const double LAG_LIMIT = 5, NOTICE_LIMIT = 0.5, ABORT_LIMIT = 30;
 enum { NOTICE_TAG = 1, MESSAGE_SIZE = 4096 };
 
 static struct {
-  bool installed, failed;
+  bool installed, failed, stopped;
   MPI_Comm comm;
   int rank, size;
 } failure;
@@ -111,10 +111,12 @@ static void ReportAndAbort(PetscErrorCode code, const char *line) {
   (void)MPI_Abort(PETSC_COMM_WORLD, FailureExitStatus(code));
 }
 
-/* Only a rank's first error counts: later calls come from the frames that it returns through. */
+/* Only a rank's first error counts: later calls come from the frames that it returns through. A run
+ * that has stopped may still fail to write its last words. */
 static void Report(MPI_Comm comm, PetscErrorCode code, const char *message) {
-  if (failure.failed) return;
+  if (failure.failed && (!failure.stopped || code == PHASON_STOPPED)) return;
   failure.failed = true;
+  failure.stopped = code == PHASON_STOPPED;
   char line[MESSAGE_SIZE];
   Describe(code, message, line);
   /* After a crash PETSc aborts the job itself, and MPI may not be fit to use. */

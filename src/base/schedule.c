@@ -22,7 +22,8 @@ static bool TimeIsUp(const Schedule *schedule, double elapsed, double writing, S
   const double to_exit = fmin(0.05 * limit, 10), least_work = PetscClipInterval(limit / 10, 0.2, 2);
   const bool has_worked = schedule->has_saved || (standing != HAS_NOTHING_NEW &&
                                                   elapsed - schedule->unsaved_since >= least_work);
-  return limit > 0 && has_worked && elapsed + writes_in_reserve * writing + to_exit >= limit;
+  const double reserve = schedule->stride + writes_in_reserve * writing + to_exit;
+  return limit > 0 && has_worked && elapsed + reserve >= limit;
 }
 
 Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standing standing) {
@@ -39,4 +40,11 @@ Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standin
   /* The first checkpoint is not put off on a mere assumption. */
   const double stretched = schedule->last_bytes > 0 ? least_work_per_write * writing : 0;
   return unsaved >= (chosen > 0 ? chosen : fmax(default_interval, stretched)) ? SAVE : GO_ON;
+}
+
+/* Going on must leave time for more work than the next checkpoint costs. */
+Verdict ScheduleReconsider(const Schedule *schedule) {
+  return TimeIsUp(schedule, schedule->unsaved_since, 2 * schedule->last_seconds, HAS_NEW_WORK)
+             ? STOP_FOR_TIME
+             : GO_ON;
 }

@@ -20,12 +20,16 @@ typedef enum { GO_ON, SAVE, STOP_FOR_SIGNAL, STOP_FOR_TIME, STOP_FOR_MEMORY } Ve
 /* Starts with the limits, and otherwise 0. */
 typedef struct {
   Limits limits;
-  double unsaved_since;
+  double unsaved_since, last_offer;
+  double stride;                   /* the work between the last two offers, in seconds */
   bool has_saved;                  /* some work of this run is on the disk */
   double last_seconds, last_bytes; /* of the latest file that was written */
 } Schedule;
 
 Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standing standing);
+
+/* After saving for the time limit. The disk may have proved much faster than was assumed. */
+Verdict ScheduleReconsider(const Schedule *schedule);
 
 /* How long a checkpoint of this size should take. */
 double ScheduleWriteSeconds(const Schedule *schedule, double bytes);

@@ -16,6 +16,7 @@ typedef struct {
   int rank;
   RunFolder folder;
   RunSummary summary;
+  GraphFileFacts graph; /* 0 unless it is sound */
   int unsound;
   char first_unsound[PATH_MAX];
   bool resumable;
@@ -49,6 +50,11 @@ static PetscErrorCode CheckCheckpoint(Info *info, const CheckpointFile *file) {
   if (info->summary.name[0] && strcmp(header.owner.problem, info->summary.name) != 0)
     SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another problem, %s.",
                 header.owner.problem);
+  const bool needs_graph = header.graph_checksum[0] || header.graph_checksum[1];
+  if (info->graph.visited && (strcmp(header.owner.rule, info->graph.rule) != 0 ||
+                              (needs_graph && memcmp(header.graph_checksum, info->graph.checksum,
+                                                     sizeof header.graph_checksum) != 0)))
+    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another graph.");
   (void)snprintf(content, sizeof content, "%s  %s  rule %s", header.progress,
                  ProgressBytes(file->bytes).text, header.owner.rule);
   info->resumable |= !setback.code;
@@ -71,6 +77,7 @@ static PetscErrorCode CheckGraph(Info *info) {
                  "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
                  "%016" PRIx64,
                  facts.visited, facts.edges, facts.rule, facts.checksum[0], facts.checksum[1]);
+  if (!setback.code) info->graph = facts;
   info->resumable |= !setback.code;
   PetscCall(PrintFile(info, path, content, &setback));
   PetscFunctionReturn(0);

@@ -51,10 +51,9 @@ static PetscErrorCode ReadRequest(Sample *run) {
   request->target_error = NAN;
   PetscCall(OptionGetList(job->comm, "-target_error", 1, "the entropy's relative error",
                           &request->target_error));
-  PetscCheck(!(request->target_error <= 0 || request->target_error >= 1), job->comm,
+  PetscCheck(!(request->target_error < 0 || request->target_error >= 1), job->comm,
              PETSC_ERR_USER_INPUT,
-             "-target_error %g is not between 0 and 1. It is relative: write 0.003 for 0.3%%.",
-             request->target_error);
+             "-target_error must lie between 0 and 1. It is relative: write 0.003 for 0.3%%.");
   job->problem.choices[0] = (Choice){"seed", request->seed};
   job->problem.choices[1] = (Choice){"walkers", request->walkers};
   job->problem.choices[2] = (Choice){"importance", request->importance};
@@ -86,7 +85,8 @@ static PetscErrorCode RunStages(Sample *run) {
                                         job->checkpoints, WriteEstimate, run, &run->estimate);
   if (code == PETSC_ERR_NOT_CONVERGED && !CheckpointsWritten(job->checkpoints).count)
     PetscCall(JobAbandon(job));
-  if (code && code != PHASON_STOPPED) PetscFunctionReturn(code);
+  /* A full disk must not cost the numbers of a run that has finished. */
+  if (code && code != PHASON_STOPPED && !run->estimate.finished) PetscFunctionReturn(code);
   PetscCall(StageEnd(job->comm));
   if (!run->estimate.steps) PetscFunctionReturn(code);
   PetscCall(ResultsPrintEstimate(job->comm, &job->problem, &run->estimate));

@@ -217,9 +217,12 @@ static PetscErrorCode FindErrors(const Recipe *recipe, Estimate *estimate) {
     const double lag = sqrt(fmax(change * change - lag_noise[v] * lag_noise[v], 0)) / 2;
     const double rounding = value != 0 ? resolution * fmax(fabs(value), 0.01) : 0;
     *ValueAt(&estimate->error, v) = hypot(hypot(noise[v], rounding), hypot(bias, lag));
-    if (v == VALUE_ENTROPY && fabs(bias) > hypot(noise[v], rounding))
-      estimate->doubts |= DOUBT_FEW_WALKERS;
-    if (v >= VALUE_COMPLIANCE && lag > 2 * noise[v] && lag > 0.02 * fabs(value) + resolution)
+    if (v == VALUE_ENTROPY && hypot(bias, lag) > hypot(noise[v], rounding)) {
+      estimate->entropy_floor = hypot(bias, lag);
+      estimate->doubts |= fabs(bias) > lag ? DOUBT_FEW_WALKERS : DOUBT_SLOW_MIXING;
+    }
+    const bool is_compliance = v >= VALUE_COMPLIANCE && v < VALUE_COMPLIANCE + TILING_MAX_AXES;
+    if (is_compliance && lag > 2 * noise[v] && lag > 0.02 * fabs(value) + resolution)
       estimate->doubts |= DOUBT_SLOW_MIXING;
   }
   estimate->entropy_bias = estimate->value.entropy_per_volume - unweighted.entropy_per_volume;

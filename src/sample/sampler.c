@@ -168,13 +168,13 @@ static bool IsTimeToLook(const Clockwork *clock) {
          (clock->steps - FIRST_STEPS) % clock->block_steps == 0;
 }
 
-/* An early error may be small by chance. One that the bias keeps above the target never falls. */
+/* An early error may be small by chance. A floor above the target never falls. */
 static bool IsDone(const Sampler *sampler) {
   const Estimate *estimate = &sampler->estimate;
   const double wanted = sampler->request->target_error * fabs(estimate->value.entropy_per_volume);
   if (sampler->request->target_error == 0 || estimate->blocks < 2 * LEAST_BLOCKS) return false;
   return estimate->error.entropy_per_volume <= fmax(wanted, 1e-9) ||
-         (estimate->doubts & DOUBT_FEW_WALKERS && fabs(estimate->entropy_bias) / 2 > wanted);
+         estimate->entropy_floor > wanted;
 }
 
 static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateListener listener,

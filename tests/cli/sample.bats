@@ -35,10 +35,13 @@ SMALL=(-base 5/3 -mu "0.005,0,-0.005" -walkers 40 -target_error 0.5)
     END { exit !(runs > 140 && covered / runs >= 90 && squares / runs > 0.4 && squares / runs < 1.5) }' report
 }
 
-@test "a tower that fits in the population comes out exact" {
+@test "a tower that fits in the population comes out right, with tiny errors" {
   sample -base 2/1 -out run
-  agrees 1e-6 "$(jq '.towers[] | select(.options.base == "2/1") | del(.options)' \
-    "$PHASON_ROOT/tests/data/reference.json")" run/results.json
+  jq -e --slurpfile reference "$PHASON_ROOT/tests/data/reference.json" '
+    . as $run | $reference[0].towers[] | select(.options.base == "2/1") | del(.options)
+    | [paths(numbers) as $path | [getpath($path), ($run, $run.error | getpath($path))]]
+    | length == 10 and all(.[2] < 1e-6 and (.[0] - .[1] | fabs) <= 3 * .[2])
+      and $run.stiffness[1] == null' run/results.json
 }
 
 @test "a smaller target goes on from the finished run" {
@@ -68,7 +71,7 @@ SMALL=(-base 5/3 -mu "0.005,0,-0.005" -walkers 40 -target_error 0.5)
 @test "no walkers, too many, and a population that dies out each get a message" {
   refuses "-walkers 0 will not do" sample -base 5/3 -walkers 0
   refuses "Use fewer -walkers" sample -base 8/5 -walkers 1e8 -memory_limit 4G
-  refuses "-target_error 3 is not between 0 and 1" sample -base 5/3 -target_error 3
+  refuses "-target_error must lie between 0 and 1" sample -base 5/3 -target_error 3
   refuses "-seed 1.5 will not do" sample -base 5/3 -seed 1.5
   ends_with 1 "died out" sample -base 8/5x5/3 -walkers 2
   ends_with 1 "tiling was found" sample -base 1/0

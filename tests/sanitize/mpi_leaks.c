@@ -36,9 +36,10 @@ int dlclose(void *handle) {
 }
 
 /* The launcher's client allocates on a thread of its own, and Open MPI never frees a file's shared
- * pointer. HDF5 loses the headers of a damaged file; a handle left open is never seen as lost. */
+ * pointer. HDF5 loses the headers of a damaged file; a handle left open is never seen as lost. The
+ * C library loses its copy of LOCPATH. */
 const char *__lsan_default_suppressions(void) {
-  return "leak:libpmix\nleak:libevent\nleak:mca_sharedfp\nleak:libhdf5\n";
+  return "leak:libpmix\nleak:libevent\nleak:mca_sharedfp\nleak:libhdf5\nleak:__argz_add_sep\n";
 }
 const char *__lsan_default_options(void) { return "print_suppressions=0"; }
 #endif

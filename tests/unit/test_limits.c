@@ -64,6 +64,18 @@ static void CheckpointsAreCheapAndTheLastEndsInTime(void **state) {
   }
 }
 
+static void AFastDiskDoesNotEndTheRunEarly(void **state) {
+  Schedule schedule = {.limits.seconds = 1200};
+  const Outlook outlook = {.elapsed = 100, .to_write = 4e10};
+  (void)state;
+  assert_int_equal(ScheduleDecide(&schedule, &outlook, HAS_NEW_WORK), STOP_FOR_TIME);
+  schedule = (Schedule){schedule.limits, .unsaved_since = 110, .has_saved = true,
+                        .last_seconds = 10, .last_bytes = outlook.to_write};
+  assert_int_equal(ScheduleReconsider(&schedule), GO_ON);
+  schedule.stride = 1100;
+  assert_int_equal(ScheduleReconsider(&schedule), STOP_FOR_TIME);
+}
+
 static void EveryRunGetsSomeWorkDone(void **state) {
   const Schedule schedule = {.limits.seconds = 0.001, .unsaved_since = 5};
   (void)state;
@@ -74,9 +86,9 @@ static void EveryRunGetsSomeWorkDone(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(TimesReadAsSlurmWritesThem),
-                                     cmocka_unit_test(SizesNeedAUnit),
-                                     cmocka_unit_test(CheckpointsAreCheapAndTheLastEndsInTime),
-                                     cmocka_unit_test(EveryRunGetsSomeWorkDone)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(TimesReadAsSlurmWritesThem), cmocka_unit_test(SizesNeedAUnit),
+      cmocka_unit_test(CheckpointsAreCheapAndTheLastEndsInTime),
+      cmocka_unit_test(AFastDiskDoesNotEndTheRunEarly), cmocka_unit_test(EveryRunGetsSomeWorkDone)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
