@@ -22,7 +22,7 @@ def assumptions($changes):
 def clip(low; high): [([., low] | max), high] | min;
 
 # As in src/graph/search.c and src/base/exchange.c.
-def round_seconds: . * 50e-6 | clip(4e-3; 1);
+def round_seconds: . * 50e-6 | clip(16e-3; 1);
 def round_bytes: . * 8192 | clip(1048576; 1073741824);
 
 # One rank's share of a stage. Surfaces are dealt by hash, so all but 1/ranks of the records leave

@@ -9,7 +9,7 @@
 
 /* All ranks expand for the same time and so reach the exchange together, whatever their surfaces
  * cost. The exchange takes longer on more ranks, and the round grows with it. */
-static const double least_round_seconds = 4e-3, round_seconds_per_rank = 50e-6;
+static const double least_round_seconds = 16e-3, round_seconds_per_rank = 50e-6;
 static const double most_round_seconds = 1;
 
 enum { EXPANSIONS_PER_CLOCK_READ = 4 };
