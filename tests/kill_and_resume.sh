@@ -50,11 +50,11 @@ kill_in() {
   ((${#children[@]})) && kill -KILL "${children[@]}" 2>/dev/null
 }
 
-# The launcher outlives its ranks, and so cleans up after them.
+# The launcher reports a killed rank, or dies of the pipe that the rank has left.
 expect_end() {
   local status=0
   wait "$launcher" || status=$?
-  [[ $status == 0 || ($status == 137 && $1 == killed) ]] && return
+  [[ $status == 0 || ($status =~ ^(137|141)$ && $1 == killed) ]] && return
   cat "$scratch/log"
   echo "A run ended with status $status." && exit 1
 }
@@ -79,11 +79,13 @@ while ((done < kills)); do
   for stage in search search save components solve solve; do
     ((done < kills)) || break
     start "$stage"
+    ending=finished
     if kill_in "$stage"; then
+      ending=killed
       done=$((done + 1))
       tally[$stage]=$((${tally[$stage]:-0} + 1))
     fi
-    expect_end killed
+    expect_end "$ending"
   done
   start search
   expect_end finished

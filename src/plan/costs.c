@@ -6,7 +6,7 @@
 /* Measured costs, in bytes. A change to the search, the solver or their files belongs here too. */
 static const double RANK_START_UP = 55e6;
 static const double SEARCH_PER_SURFACE = 60;
-static const double PEAK_PER_SURFACE_ALONE = 150, PEAK_PER_SURFACE_SHARED = 250;
+static const double PEAK_PER_SURFACE_ALONE = 130, PEAK_PER_SURFACE_SHARED = 170;
 static const double GRAPH_PER_SURFACE = 2, CHECKPOINT_PER_SURFACE = 18, TARGET_PER_EDGE = 8;
 static const double WIDEST_FRONTIER = 0.09; /* as a share of all the surfaces */
 static const double CHECKPOINTS_AT_ONCE = 3;
