@@ -137,8 +137,7 @@ static PetscErrorCode Jackknife(const Recipe *recipe, const Recipe *other, doubl
     }
   }
   for (int v = 0; v < VALUES; v++)
-    errors[v] = SeriesError(&series[v * terms], recipe->populations, recipe->count,
-                            v == VALUE_FREE_ENERGY ? 2 : WINDOWS);
+    errors[v] = SeriesError(&series[v * terms], recipe->populations, recipe->count, WINDOWS);
   PetscCall(PetscFree(series));
   PetscFunctionReturn(0);
 }
