@@ -4,7 +4,11 @@ static const double fixed_one = 0x1p40, greatest_growth = 8;
 
 /* A surface has a few hundred features that move together, so each may move only a little. One
  * that few walkers have moves less. */
-static const double rate = 0.04, walkers_for_half_rate = 20;
+static const double full_rate = 0.04, walkers_for_half_rate = 20;
+
+/* Beyond this area so many features move together that the full rate overshoots, and drives the
+ * population into dead ends. */
+static const double area_at_full_rate = 600;
 
 void ImportanceObserve(Importance *importance, const Portrait *portrait, double weight,
                        double growth) {
@@ -16,8 +20,10 @@ void ImportanceObserve(Importance *importance, const Portrait *portrait, double 
   }
 }
 
-PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, int64_t walkers) {
+PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, double area,
+                               int64_t walkers) {
   int64_t(*sums)[2] = importance->before_and_after;
+  const double rate = full_rate * fmin(pow(area_at_full_rate / area, 3), 1);
   double all[2] = {0, 0};
 
   PetscFunctionBeginUser;

@@ -28,6 +28,6 @@ void ImportanceObserve(Importance *importance, const Portrait *portrait, double 
 
 /* Collective. Raises the worth of features whose walkers have outgrown the population. With the
  * true eigenvector none would. */
-PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, int64_t walkers);
+PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, double area, int64_t walkers);
 
 #endif

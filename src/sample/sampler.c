@@ -124,7 +124,7 @@ static PetscErrorCode WarmUp(Sampler *sampler, double log_growth) {
     clock->block_steps =
         llround(fmax(block_height * sqrt(area) / moments[AT_RISE], LEAST_BLOCK_STEPS));
   if (sampler->medium.importance->learning)
-    PetscCall(ImportanceLearn(sampler->medium.importance, sampler->medium.comm,
+    PetscCall(ImportanceLearn(sampler->medium.importance, sampler->medium.comm, area,
                               sampler->request->walkers / SAMPLE_POPULATIONS));
   PetscFunctionReturn(0);
 }
