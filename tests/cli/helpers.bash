@@ -8,10 +8,16 @@ PHASON=${PHASON:-$BUILD/phason}
 source "$PHASON_ROOT/tests/mpi_env.sh"
 
 # launch N PROGRAM ARGS...: runs a program on N ranks. A hang ends with status 124.
+# After an abort, mpirun's event library now and then warns of a socket that has closed. That line is
+# not the program's, so it is dropped.
 launch() {
   local ranks=$1
   shift
-  timeout -k 5 "${PHASON_TEST_TIMEOUT:-120}" "${MPIEXEC:-mpirun}" -n "$ranks" "$@" </dev/null
+  {
+    timeout -k 5 "${PHASON_TEST_TIMEOUT:-120}" "${MPIEXEC:-mpirun}" -n "$ranks" "$@" </dev/null \
+      2>&1 >&7 7>&- | LC_ALL=C sed '/^\[warn\] Epoll /d' >&2
+    return "${PIPESTATUS[0]}"
+  } 7>&1
 }
 
 # on_ranks N ARGS...: runs phason on N ranks.
