@@ -1,9 +1,9 @@
 /* Measures the graph's stages by themselves, on a synthetic tiling of any size. */
-#include "phason/components.h"
-#include "phason/failure.h"
-#include "phason/graph_file.h"
-#include "phason/progress.h"
-#include "phason/search.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
+#include "phason/graph/components.h"
+#include "phason/graph/graph_file.h"
+#include "phason/graph/search.h"
 #include "support/synthetic_tiling.h"
 
 #include <inttypes.h>

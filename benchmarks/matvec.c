@@ -3,10 +3,10 @@
 #include <slepcsys.h>
 
 #include "../src/transfer/transfer.h"
-#include "phason/failure.h"
-#include "phason/graph_file.h"
-#include "phason/problem.h"
-#include "phason/search.h"
+#include "phason/base/failure.h"
+#include "phason/graph/graph_file.h"
+#include "phason/graph/search.h"
+#include "phason/output/problem.h"
 
 static const char help[] =
     "Times products with the matrix of a tower's largest component, and a triad a = b + c x.\n"

@@ -2,7 +2,7 @@
  * Times a whole search on one rank, and the general expander alone. */
 #include <slepcsys.h>
 
-#include "phason/search.h"
+#include "phason/graph/search.h"
 #include "support/surface_sample.h"
 
 enum { SAMPLED_SURFACES = 100000 };

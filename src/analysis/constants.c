@@ -1,7 +1,7 @@
 /* Fits K1 and K2 to the three compliances and the coupling. The compliances are proportional to
  * 1/K1, so only the ratio K2/K1 needs a search. */
 #include "fits.h"
-#include "phason/least_squares.h"
+#include "phason/analysis/least_squares.h"
 
 enum { RATIO_SAMPLES = 200, RATIO_NARROWINGS = 8 };
 

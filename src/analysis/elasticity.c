@@ -1,8 +1,8 @@
-#include "phason/elasticity.h"
+#include "phason/analysis/elasticity.h"
 
 #include <math.h>
 
-#include "../tiling/golden.h"
+#include "phason/tiling/golden.h"
 
 static const double tau = GOLDEN_TAU;
 

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "phason/extrapolation.h"
+#include "phason/analysis/extrapolation.h"
 
 #define NOT_MEASURED ((Measured){NAN, NAN})
 

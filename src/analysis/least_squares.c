@@ -1,4 +1,4 @@
-#include "phason/least_squares.h"
+#include "phason/analysis/least_squares.h"
 
 #include <math.h>
 #include <petscblaslapack.h>

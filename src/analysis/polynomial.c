@@ -1,4 +1,4 @@
-#include "polynomial.h"
+#include "phason/analysis/polynomial.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
-#include "phason/scattering.h"
+#include "phason/analysis/scattering.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "../tiling/icosahedral.h"
+#include "phason/tiling/icosahedral.h"
 
 static double Dot(const double one[3], const double other[3]) {
   return one[0] * other[0] + one[1] * other[1] + one[2] * other[2];

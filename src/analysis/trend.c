@@ -1,7 +1,7 @@
 /* Fits one quantity to the base's strain and area. Exact towers still scatter about any smooth law,
  * as the tiles suit some bases better than others, so that scatter is fitted too. */
 #include "fits.h"
-#include "phason/least_squares.h"
+#include "phason/analysis/least_squares.h"
 
 /* The scatter is taken to fall as the correction that elastic theory gives, with 1/side^dimension.
  */

@@ -1,4 +1,4 @@
-#include "phason/byte_queue.h"
+#include "phason/base/byte_queue.h"
 
 #include <sys/mman.h>
 
@@ -7,7 +7,7 @@ enum { RELEASE_BYTES = 2 << 20 };
 
 PetscErrorCode ByteQueueAppend(ByteQueue *queue, size_t bytes, void **room) {
   PetscFunctionBeginHot;
-  PetscCall(PagesReserve(&queue->pages, queue->tail + bytes + 1));
+  PetscCall(MappedBufferReserve(&queue->pages, queue->tail + bytes + 1));
   *room = (char *)queue->pages.data + queue->tail;
   queue->tail += bytes;
   PetscFunctionReturn(0);
@@ -15,8 +15,8 @@ PetscErrorCode ByteQueueAppend(ByteQueue *queue, size_t bytes, void **room) {
 
 const void *ByteQueueTake(ByteQueue *queue, size_t bytes) {
   if (queue->head >= RELEASE_BYTES && munmap(queue->pages.data, RELEASE_BYTES) == 0) {
-    queue->pages =
-        (Pages){(char *)queue->pages.data + RELEASE_BYTES, queue->pages.capacity - RELEASE_BYTES};
+    queue->pages = (MappedBuffer){(char *)queue->pages.data + RELEASE_BYTES,
+                                  queue->pages.capacity - RELEASE_BYTES};
     queue->head -= RELEASE_BYTES;
     queue->tail -= RELEASE_BYTES;
   }
@@ -26,6 +26,6 @@ const void *ByteQueueTake(ByteQueue *queue, size_t bytes) {
 }
 
 void ByteQueueFree(ByteQueue *queue) {
-  PagesFree(&queue->pages);
+  MappedBufferFree(&queue->pages);
   *queue = (ByteQueue){0};
 }

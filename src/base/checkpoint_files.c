@@ -1,4 +1,4 @@
-#include "phason/checkpoint_files.h"
+#include "phason/base/checkpoint_files.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -10,7 +10,7 @@
 #define PREFIX "checkpoint-"
 #define NAME_FORMAT PREFIX "%s-%06" PRId64 ".h5"
 
-const StoreFormat CHECKPOINT_FORMAT = {"phason checkpoint", 1, "It cannot be resumed from."};
+const Hdf5Format CHECKPOINT_FORMAT = {"phason checkpoint", 2, "It cannot be resumed from."};
 
 void CheckpointFilePath(const char *folder, const CheckpointFile *file, char path[PATH_MAX]) {
   (void)snprintf(path, PATH_MAX, "%s/" NAME_FORMAT, folder, file->stage, file->number);
@@ -34,12 +34,12 @@ static int CompareFiles(const void *left, const void *right) {
   return stages ? stages : (a->number < b->number) - (a->number > b->number);
 }
 
-static void ListHere(const char *folder, CheckpointList *list, Setback *setback) {
+static void ListHere(const char *folder, CheckpointList *list, DeferredError *deferred) {
   DIR *listing = opendir(folder);
   if (!listing && errno != ENOENT)
-    SetbackNote(setback, PETSC_ERR_FILE_OPEN, "Cannot list %s: %s. Check its permissions.", folder,
-                strerror(errno));
-  for (const struct dirent *entry; listing && !setback->code && (entry = readdir(listing));) {
+    DeferError(deferred, PETSC_ERR_FILE_OPEN, "Cannot list %s: %s. Check its permissions.", folder,
+               strerror(errno));
+  for (const struct dirent *entry; listing && !deferred->code && (entry = readdir(listing));) {
     CheckpointFile file;
     struct stat status;
     if (!ParseName(entry->d_name, &file) || fstatat(dirfd(listing), entry->d_name, &status, 0))
@@ -48,23 +48,23 @@ static void ListHere(const char *folder, CheckpointList *list, Setback *setback)
     if (list->count < CHECKPOINT_MAX_FILES)
       list->file[list->count++] = file;
     else
-      SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                  "%s holds more than %d checkpoints, which no run leaves. Move the old ones away.",
-                  folder, CHECKPOINT_MAX_FILES);
+      DeferError(deferred, PETSC_ERR_USER_INPUT,
+                 "%s holds more than %d checkpoints, which no run leaves. Move the old ones away.",
+                 folder, CHECKPOINT_MAX_FILES);
   }
   if (listing) (void)closedir(listing);
   qsort(list->file, list->count, sizeof *list->file, CompareFiles);
 }
 
 PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, CheckpointList *list) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank;
 
   PetscFunctionBeginUser;
   *list = (CheckpointList){0};
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) ListHere(folder, list, &setback);
-  PetscCall(SetbackRaise(comm, &setback));
+  if (rank == 0) ListHere(folder, list, &deferred);
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscCallMPI(MPI_Bcast(list, sizeof *list, MPI_BYTE, 0, comm));
   PetscFunctionReturn(0);
 }
@@ -79,23 +79,23 @@ void CheckpointFilesRemoveDrafts(const char *folder) {
   (void)closedir(listing);
 }
 
-PetscErrorCode CheckpointHeaderWrite(Store *store, const CheckpointHeader *header) {
+PetscErrorCode CheckpointHeaderWrite(Hdf5File *h5, const CheckpointHeader *header) {
   PetscFunctionBeginUser;
-  PetscCall(StoreWriteText(store, "problem", header->owner.problem));
-  PetscCall(StoreWriteText(store, "rule", header->owner.rule));
-  PetscCall(StoreWriteText(store, "stage", header->stage));
-  PetscCall(StoreWriteText(store, "progress", header->progress));
-  PetscCall(StoreWriteNumbers(store, "graph_checksum", STORE_UINT64, 2, header->graph_checksum));
+  PetscCall(Hdf5WriteText(h5, "problem", header->owner.problem));
+  PetscCall(Hdf5WriteText(h5, "rule", header->owner.rule));
+  PetscCall(Hdf5WriteText(h5, "stage", header->stage));
+  PetscCall(Hdf5WriteText(h5, "progress", header->progress));
+  PetscCall(Hdf5WriteNumbers(h5, "graph_checksum", HDF5_UINT64, 2, header->graph_checksum));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode CheckpointHeaderRead(Store *store, CheckpointHeader *header) {
+PetscErrorCode CheckpointHeaderRead(Hdf5File *h5, CheckpointHeader *header) {
   PetscFunctionBeginUser;
   *header = (CheckpointHeader){0};
-  PetscCall(StoreReadText(store, "problem", sizeof header->owner.problem, header->owner.problem));
-  PetscCall(StoreReadText(store, "rule", sizeof header->owner.rule, header->owner.rule));
-  PetscCall(StoreReadText(store, "stage", sizeof header->stage, header->stage));
-  PetscCall(StoreReadText(store, "progress", sizeof header->progress, header->progress));
-  PetscCall(StoreReadNumbers(store, "graph_checksum", STORE_UINT64, 2, header->graph_checksum));
+  PetscCall(Hdf5ReadText(h5, "problem", sizeof header->owner.problem, header->owner.problem));
+  PetscCall(Hdf5ReadText(h5, "rule", sizeof header->owner.rule, header->owner.rule));
+  PetscCall(Hdf5ReadText(h5, "stage", sizeof header->stage, header->stage));
+  PetscCall(Hdf5ReadText(h5, "progress", sizeof header->progress, header->progress));
+  PetscCall(Hdf5ReadNumbers(h5, "graph_checksum", HDF5_UINT64, 2, header->graph_checksum));
   PetscFunctionReturn(0);
 }

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "checkpoints_private.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed) {
   PetscFunctionBeginUser;
@@ -14,7 +14,7 @@ PetscErrorCode CheckpointsClock(const Checkpoints *checkpoints, double *elapsed)
 
 PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const CheckpointOwner *owner,
                                  Limits limits, Checkpoints **checkpoints) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   Checkpoints *self;
 
   PetscFunctionBeginUser;
@@ -26,9 +26,9 @@ PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const Checkp
   PetscCallMPI(MPI_Comm_rank(comm, &self->rank));
   PetscCallMPI(MPI_Comm_size(comm, &self->ranks));
   PetscCall(LimitsRanksOnNode(comm, &self->ranks_on_node));
-  if (self->rank == 0) self->lock = FolderLockTake(folder, &setback);
+  if (self->rank == 0) self->lock = FolderLockTake(folder, &deferred);
   if (self->lock) CheckpointFilesRemoveDrafts(folder);
-  PetscCall(SetbackRaise(comm, &setback));
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -40,11 +40,11 @@ PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints) {
 }
 
 PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
 
   PetscFunctionBeginUser;
-  if (checkpoints->lock) (void)FolderLockIsKept(checkpoints->lock, &setback);
-  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+  if (checkpoints->lock) (void)FolderLockIsKept(checkpoints->lock, &deferred);
+  PetscCall(DeferredErrorRaise(checkpoints->comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -95,8 +95,8 @@ static PetscErrorCode NextFile(const Checkpoints *checkpoints, const char *stage
 
 static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const CheckpointStage *stage,
                                 const char *path, CheckpointHeader *header) {
-  Setback setback = {0};
-  Store *store;
+  DeferredError deferred = {0};
+  Hdf5File *h5;
 
   PetscFunctionBeginUser;
   *header = (CheckpointHeader){.owner = checkpoints->owner};
@@ -104,13 +104,13 @@ static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const Checkpoint
   PetscCall(PetscArraycpy(header->graph_checksum, checkpoints->graph_checksum, 2));
   if (checkpoints->rank == 0) stage->describe(stage->context, header->progress);
   PetscCallMPI(MPI_Bcast(header->progress, CHECKPOINT_TEXT_SIZE, MPI_CHAR, 0, checkpoints->comm));
-  PetscCall(StoreCreate(checkpoints->comm, path, &CHECKPOINT_FORMAT, &setback, &store));
-  PetscCall(CheckpointHeaderWrite(store, header));
-  PetscCall(stage->write(stage->context, store));
+  PetscCall(Hdf5Create(checkpoints->comm, path, &CHECKPOINT_FORMAT, &deferred, &h5));
+  PetscCall(CheckpointHeaderWrite(h5, header));
+  PetscCall(stage->write(stage->context, h5));
   /* A job that took the folder over meanwhile has a draft of the same name. */
   PetscCall(CheckpointsConfirmFolder(checkpoints));
-  PetscCall(StoreCommit(&store));
-  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+  PetscCall(Hdf5Commit(&h5));
+  PetscCall(DeferredErrorRaise(checkpoints->comm, &deferred));
   PetscFunctionReturn(0);
 }
 

@@ -2,8 +2,8 @@
 #include <signal.h>
 
 #include "checkpoints_private.h"
-#include "phason/failure.h"
-#include "phason/progress.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
 
 #define GO_ON_ADVICE "The same command goes on from there, on any number of ranks."
 
@@ -60,17 +60,18 @@ static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, Che
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode CheckpointsOffer(Checkpoints *checkpoints, const CheckpointStage *stage,
-                                CheckpointNeeds needs) {
+PetscErrorCode CheckpointsPoll(Checkpoints *checkpoints, const CheckpointStage *stage,
+                               CheckpointNeeds needs) {
   return Offer(checkpoints, stage, needs, HAS_NEW_WORK);
 }
 
-PetscErrorCode CheckpointsOfferLast(Checkpoints *checkpoints, const CheckpointStage *stage,
-                                    CheckpointNeeds needs) {
+PetscErrorCode CheckpointsPollLast(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                   CheckpointNeeds needs) {
   return Offer(checkpoints, stage, needs, HAS_FINISHED);
 }
 
-PetscErrorCode CheckpointsCreateDeputy(CheckpointWatch watch, void *context, Checkpoints **deputy) {
+PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
+                                         Checkpoints **deputy) {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(deputy));
   (*deputy)->watch = watch;

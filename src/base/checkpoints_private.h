@@ -1,8 +1,8 @@
 #ifndef PHASON_BASE_CHECKPOINTS_PRIVATE_H
 #define PHASON_BASE_CHECKPOINTS_PRIVATE_H
 
-#include "phason/checkpoint.h"
-#include "phason/folder_lock.h"
+#include "phason/base/checkpoint.h"
+#include "phason/base/folder_lock.h"
 #include "schedule.h"
 
 struct Checkpoints {

@@ -2,31 +2,31 @@
 #include <errno.h>
 
 #include "checkpoints_private.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 /* What is read takes this much more memory than its file, while it moves to its ranks. */
 static const double memory_per_file_byte = 1.25;
 
 static PetscErrorCode OpenOwn(MPI_Comm comm, const char *path, const CheckpointOwner *owner,
-                              Setback *setback, Store **store, CheckpointHeader *header) {
+                              DeferredError *deferred, Hdf5File **h5, CheckpointHeader *header) {
   PetscFunctionBeginUser;
-  PetscCall(StoreOpen(comm, path, &CHECKPOINT_FORMAT, setback, store));
-  PetscCall(CheckpointHeaderRead(*store, header));
+  PetscCall(Hdf5Open(comm, path, &CHECKPOINT_FORMAT, deferred, h5));
+  PetscCall(CheckpointHeaderRead(*h5, header));
   if (RulesDifferInContent(header->owner.rule, owner->rule))
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s is a checkpoint of another problem: the tiling's content differs. Restore the "
-                "tiling file, or choose another -out.",
-                path);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s is a checkpoint of another problem: the tiling's content differs. Restore the "
+               "tiling file, or choose another -out.",
+               path);
   if (strcmp(header->owner.problem, owner->problem) != 0)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s is a checkpoint of another problem, %s and not %s. Move it away, or choose "
-                "another -out.",
-                path, header->owner.problem, owner->problem);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s is a checkpoint of another problem, %s and not %s. Move it away, or choose "
+               "another -out.",
+               path, header->owner.problem, owner->problem);
   if (strcmp(header->owner.rule, owner->rule) != 0)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s was made by the rule %s, and this phason has %s. Use the phason that made it, "
-                "or choose another -out.",
-                path, header->owner.rule, owner->rule);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s was made by the rule %s, and this phason has %s. Use the phason that made it, "
+               "or choose another -out.",
+               path, header->owner.rule, owner->rule);
   PetscFunctionReturn(0);
 }
 
@@ -37,38 +37,38 @@ PetscErrorCode CheckpointsCheckOwner(MPI_Comm comm, const char *folder,
   PetscFunctionBeginUser;
   PetscCall(CheckpointFilesList(comm, folder, &list));
   for (int i = 0; i < list.count; i++) {
-    Setback setback = {0};
+    DeferredError deferred = {0};
     CheckpointHeader header;
     char path[PATH_MAX];
-    Store *store;
+    Hdf5File *h5;
     CheckpointFilePath(folder, &list.file[i], path);
-    PetscCall(OpenOwn(comm, path, owner, &setback, &store, &header));
-    PetscCall(StoreClose(&store));
-    if (setback.code == PETSC_ERR_USER_INPUT) PetscCall(SetbackRaise(comm, &setback));
+    PetscCall(OpenOwn(comm, path, owner, &deferred, &h5, &header));
+    PetscCall(Hdf5Close(&h5));
+    if (deferred.code == PETSC_ERR_USER_INPUT) PetscCall(DeferredErrorRaise(comm, &deferred));
   }
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
-                               const CheckpointFile *file, Setback *setback) {
+                               const CheckpointFile *file, DeferredError *deferred) {
   CheckpointHeader header;
   char path[PATH_MAX];
-  Store *store;
+  Hdf5File *h5;
   double start, end;
 
   PetscFunctionBeginUser;
   CheckpointFilePath(self->folder, file, path);
   PetscCall(CheckpointsClock(self, &start));
-  PetscCall(OpenOwn(self->comm, path, &self->owner, setback, &store, &header));
+  PetscCall(OpenOwn(self->comm, path, &self->owner, deferred, &h5, &header));
   if (strcmp(header.stage, stage->name) != 0 ||
       memcmp(header.graph_checksum, self->graph_checksum, sizeof self->graph_checksum) != 0)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s is a checkpoint of another graph or stage. Move it away, or choose another "
-                "-out.",
-                path);
-  if (!setback->code) PetscCall(stage->read(stage->context, store, setback));
-  PetscCall(StoreClose(&store));
-  if (setback->code) PetscFunctionReturn(0);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s is a checkpoint of another graph or stage. Move it away, or choose another "
+               "-out.",
+               path);
+  if (!deferred->code) PetscCall(stage->read(stage->context, h5, deferred));
+  PetscCall(Hdf5Close(&h5));
+  if (deferred->code) PetscFunctionReturn(0);
   PetscCall(CheckpointsClock(self, &end));
   /* Writing includes reading back, so it takes at least about twice as long. */
   self->schedule.last_seconds = 2 * (end - start);
@@ -79,14 +79,14 @@ static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
 
 PetscErrorCode CheckpointsSetAside(const Checkpoints *checkpoints, const char *path) {
   char aside[PATH_MAX + 16];
-  Setback setback = {0};
+  DeferredError deferred = {0};
 
   PetscFunctionBeginUser;
   (void)snprintf(aside, sizeof aside, "%s.damaged", path);
   if (checkpoints->rank == 0 && rename(path, aside) != 0)
-    SetbackNote(&setback, PETSC_ERR_FILE_WRITE, "Cannot rename %s: %s. Move it away by hand.", path,
-                strerror(errno));
-  PetscCall(SetbackRaise(checkpoints->comm, &setback));
+    DeferError(&deferred, PETSC_ERR_FILE_WRITE, "Cannot rename %s: %s. Move it away by hand.", path,
+               strerror(errno));
+  PetscCall(DeferredErrorRaise(checkpoints->comm, &deferred));
   PetscCall(ProgressPrint(checkpoints->comm, "set aside as %s, which you may remove", aside));
   PetscFunctionReturn(0);
 }
@@ -110,12 +110,12 @@ static PetscErrorCode ReadNewestSound(Checkpoints *self, const CheckpointStage *
   for (*damaged = 0; *damaged < list->count; ++*damaged) {
     const CheckpointFile *file = &list->file[*damaged];
     const double memory = memory_per_file_byte * file->bytes / self->ranks;
-    Setback setback = {0};
-    PetscCall(CheckpointsOffer(self, NULL, (CheckpointNeeds){.more_memory = memory}));
-    PetscCall(ReadFile(self, stage, file, &setback));
-    if (!setback.code) break;
-    if (setback.code != PETSC_ERR_FILE_READ) PetscCall(SetbackRaise(self->comm, &setback));
-    PetscCall(ProgressPrint(self->comm, "%s", setback.message));
+    DeferredError deferred = {0};
+    PetscCall(CheckpointsPoll(self, NULL, (CheckpointNeeds){.more_memory = memory}));
+    PetscCall(ReadFile(self, stage, file, &deferred));
+    if (!deferred.code) break;
+    if (deferred.code != PETSC_ERR_FILE_READ) PetscCall(DeferredErrorRaise(self->comm, &deferred));
+    PetscCall(ProgressPrint(self->comm, "%s", deferred.message));
   }
   PetscFunctionReturn(0);
 }

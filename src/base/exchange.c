@@ -1,7 +1,7 @@
-#include "phason/exchange.h"
+#include "phason/base/exchange.h"
 
-#include "phason/pages.h"
-#include "phason/progress.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/base/progress.h"
 
 /* PETSc's macros of these names would count this file's traffic a second time. */
 #undef MPI_Alltoall
@@ -33,9 +33,9 @@ struct Exchange {
   int *outgoing, *incoming; /* how many messages, for each rank */
   uint32_t *open;           /* for each rank with outgoing messages, the last of them */
   size_t bytes, records, messages;
-  Pages staged, posted, message_list; /* in the order of posting */
-  Pages packed, replies, requests;    /* in the order of the messages */
-  Pages inbox, answers;               /* for one incoming message */
+  MappedBuffer staged, posted, message_list; /* in the order of posting */
+  MappedBuffer packed, replies, requests;    /* in the order of the messages */
+  MappedBuffer inbox, answers;               /* for one incoming message */
 };
 
 typedef struct {
@@ -74,9 +74,9 @@ PetscErrorCode ExchangeDestroy(Exchange **exchange) {
 
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(0);
-  Pages *buffers[] = {&self->staged,  &self->posted,   &self->message_list, &self->packed,
-                      &self->replies, &self->requests, &self->inbox,        &self->answers};
-  for (size_t i = 0; i < sizeof buffers / sizeof buffers[0]; i++) PagesFree(buffers[i]);
+  MappedBuffer *buffers[] = {&self->staged,  &self->posted,   &self->message_list, &self->packed,
+                             &self->replies, &self->requests, &self->inbox,        &self->answers};
+  for (size_t i = 0; i < sizeof buffers / sizeof buffers[0]; i++) MappedBufferFree(buffers[i]);
   PetscCall(PetscFree3(self->outgoing, self->incoming, self->open));
   PetscCallMPI(MPI_Comm_free(&self->comm));
   PetscCall(PetscFree(*exchange));
@@ -89,7 +89,7 @@ static Message *MessageAt(const Exchange *self, size_t index) {
 
 static PetscErrorCode OpenMessage(Exchange *self, int rank) {
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&self->message_list, (self->messages + 1) * sizeof(Message)));
+  PetscCall(MappedBufferReserve(&self->message_list, (self->messages + 1) * sizeof(Message)));
   *MessageAt(self, self->messages) = (Message){.rank = rank};
   self->open[rank] = (uint32_t)self->messages++;
   self->outgoing[rank]++;
@@ -107,9 +107,9 @@ PetscErrorCode ExchangePost(Exchange *exchange, int rank, size_t bytes, void **r
       MessageAt(exchange, exchange->open[rank])->bytes + padded > exchange->message_limit)
     PetscCall(OpenMessage(exchange, rank));
   if (exchange->bytes + padded > exchange->staged.capacity)
-    PetscCall(PagesReserve(&exchange->staged, exchange->bytes + padded));
+    PetscCall(MappedBufferReserve(&exchange->staged, exchange->bytes + padded));
   if (list_bytes > exchange->posted.capacity)
-    PetscCall(PagesReserve(&exchange->posted, list_bytes));
+    PetscCall(MappedBufferReserve(&exchange->posted, list_bytes));
   Message *message = MessageAt(exchange, exchange->open[rank]);
   message->bytes += padded;
   message->records++;
@@ -141,7 +141,7 @@ static PetscErrorCode Pack(Exchange *self) {
   const char *from = self->staged.data;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&self->packed, self->bytes));
+  PetscCall(MappedBufferReserve(&self->packed, self->bytes));
   RewindCursors(self);
   for (size_t i = 0; i < self->records; i++) {
     Message *message = MessageAt(self, posted[i].message);
@@ -156,8 +156,8 @@ static PetscErrorCode Pack(Exchange *self) {
 /* Every answer's receive is posted here, so a rank that sends answers never waits for long. */
 static PetscErrorCode StartSending(Exchange *self, PetscBool asking, int *request_count) {
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&self->requests, 2 * self->messages * sizeof(MPI_Request)));
-  if (asking) PetscCall(PagesReserve(&self->replies, self->records * sizeof(int64_t)));
+  PetscCall(MappedBufferReserve(&self->requests, 2 * self->messages * sizeof(MPI_Request)));
+  if (asking) PetscCall(MappedBufferReserve(&self->replies, self->records * sizeof(int64_t)));
   MPI_Request *requests = self->requests.data;
   for (size_t m = 0; m < self->messages; m++) {
     const Message *message = MessageAt(self, m);
@@ -194,9 +194,9 @@ static PetscErrorCode HandleMessageFrom(Exchange *self, int source, const Receiv
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Probe(source, TAG_RECORDS, self->comm, &status));
   PetscCallMPI(MPI_Get_count(&status, MPI_BYTE, &bytes));
-  PetscCall(PagesReserve(&self->inbox, (size_t)bytes));
+  PetscCall(MappedBufferReserve(&self->inbox, (size_t)bytes));
   /* No record is shorter than its answer. */
-  if (receiver->asking) PetscCall(PagesReserve(&self->answers, (size_t)bytes));
+  if (receiver->asking) PetscCall(MappedBufferReserve(&self->answers, (size_t)bytes));
   PetscCallMPI(
       MPI_Recv(self->inbox.data, bytes, MPI_BYTE, source, TAG_RECORDS, self->comm, &status));
   ExchangeBatch batch = {self->inbox.data, (size_t)bytes, NULL, 0};

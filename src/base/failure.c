@@ -1,6 +1,6 @@
 /* The ranks that fail cannot count on the others, which may be blocked in any collective. So they
  * talk on a communicator of their own, and never wait without a limit. */
-#include "phason/failure.h"
+#include "phason/base/failure.h"
 
 #include <slepcsys.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "phason/folder_lock.h"
+#include "phason/base/folder_lock.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -125,32 +125,32 @@ static void *Beat(void *context) {
 
 /* If two jobs remove one dead lock, one may remove the other's new one. FolderLockIsKept then tells
  * that job, before it has written anything. */
-static bool CreateFile(FolderLock *lock, const char *folder, Setback *setback) {
+static bool CreateFile(FolderLock *lock, const char *folder, DeferredError *deferred) {
   for (;;) {
     lock->descriptor = open(lock->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (lock->descriptor >= 0 || errno != EEXIST) return lock->descriptor >= 0;
     LockRecord record;
     if (!WaitForHolderToGo(lock->path, &record))
-      return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                          "%s is in use by another run (%s). Let that one end, or choose another "
-                          "-out.",
-                          folder, record.holder);
+      return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                           "%s is in use by another run (%s). Let that one end, or choose another "
+                           "-out.",
+                           folder, record.holder);
     if (unlink(lock->path) != 0 && errno != ENOENT) return false;
   }
 }
 
-FolderLock *FolderLockTake(const char *folder, Setback *setback) {
+FolderLock *FolderLockTake(const char *folder, DeferredError *deferred) {
   FolderLock *lock = calloc(1, sizeof *lock);
   if (lock) (void)snprintf(lock->path, sizeof lock->path, "%s/" LOCK_FILE, folder);
-  const bool created = lock && CreateFile(lock, folder, setback);
+  const bool created = lock && CreateFile(lock, folder, deferred);
   if (created && WriteRecord(lock->descriptor) && sem_init(&lock->released, 0, 0) == 0) {
     errno = pthread_create(&lock->heart, NULL, Beat, lock);
     if (!errno) return lock;
   }
-  SetbackNote(setback, PETSC_ERR_FILE_WRITE,
-              "Cannot write %s/" LOCK_FILE ": %s. Check the folder and its free space, then run "
-              "the same command again.",
-              folder, strerror(errno));
+  DeferError(deferred, PETSC_ERR_FILE_WRITE,
+             "Cannot write %s/" LOCK_FILE ": %s. Check the folder and its free space, then run "
+             "the same command again.",
+             folder, strerror(errno));
   if (created) {
     (void)close(lock->descriptor);
     (void)unlink(lock->path);
@@ -159,15 +159,15 @@ FolderLock *FolderLockTake(const char *folder, Setback *setback) {
   return NULL;
 }
 
-bool FolderLockIsKept(const FolderLock *lock, Setback *setback) {
+bool FolderLockIsKept(const FolderLock *lock, DeferredError *deferred) {
   struct stat named, own;
   if (stat(lock->path, &named) == 0 && fstat(lock->descriptor, &own) == 0 &&
       named.st_ino == own.st_ino)
     return true;
-  return SETBACK_FAIL(setback, PETSC_ERR_FILE_WRITE,
-                      "%s has been removed or taken over by another run, so this one ends and "
-                      "writes nothing more there.",
-                      lock->path);
+  return DEFER_FAILURE(deferred, PETSC_ERR_FILE_WRITE,
+                       "%s has been removed or taken over by another run, so this one ends and "
+                       "writes nothing more there.",
+                       lock->path);
 }
 
 void FolderLockRelease(FolderLock *lock) {
@@ -175,7 +175,7 @@ void FolderLockRelease(FolderLock *lock) {
   (void)sem_post(&lock->released);
   (void)pthread_join(lock->heart, NULL);
   (void)sem_destroy(&lock->released);
-  const bool kept = FolderLockIsKept(lock, &(Setback){0});
+  const bool kept = FolderLockIsKept(lock, &(DeferredError){0});
   (void)close(lock->descriptor);
   if (kept) (void)unlink(lock->path);
   free(lock);

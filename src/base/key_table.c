@@ -1,4 +1,4 @@
-#include "phason/key_table.h"
+#include "phason/base/key_table.h"
 
 #include <stdbool.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "phason/limits.h"
+#include "phason/base/limits.h"
 
 #include <limits.h>
 #include <signal.h>

@@ -1,4 +1,4 @@
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 #include <stdarg.h>
 

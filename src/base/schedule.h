@@ -3,7 +3,7 @@
 #ifndef PHASON_BASE_SCHEDULE_H
 #define PHASON_BASE_SCHEDULE_H
 
-#include "phason/limits.h"
+#include "phason/base/limits.h"
 
 /* The greatest of each over the ranks. */
 typedef struct {

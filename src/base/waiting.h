@@ -1,6 +1,6 @@
 /* How long this process has waited for others, in its own MPI calls and in its libraries'. */
-#ifndef PHASON_WAITING_H
-#define PHASON_WAITING_H
+#ifndef PHASON_BASE_WAITING_H
+#define PHASON_BASE_WAITING_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "phason/whole_file.h"
+#include "phason/base/whole_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -45,26 +45,27 @@ void WholeFileSyncFolder(const char *folder) {
   (void)close(descriptor);
 }
 
-static bool FailWrite(const char *folder, const char *name, int error, Setback *setback) {
-  return SETBACK_FAIL(setback, PETSC_ERR_FILE_WRITE,
-                      "Cannot write %s/%s: %s. Check the folder and its free space, then run the "
-                      "same command again.",
-                      folder, name, strerror(error));
+static bool FailWrite(const char *folder, const char *name, int error, DeferredError *deferred) {
+  return DEFER_FAILURE(deferred, PETSC_ERR_FILE_WRITE,
+                       "Cannot write %s/%s: %s. Check the folder and its free space, then run the "
+                       "same command again.",
+                       folder, name, strerror(error));
 }
 
-bool WholeFilesWrite(const char *folder, const WholeFile *files, int count, Setback *setback) {
+bool WholeFilesWrite(const char *folder, const WholeFile *files, int count,
+                     DeferredError *deferred) {
   char drafts[WHOLE_FILE_MAX_COUNT][PATH_MAX], path[PATH_MAX];
-  if (count > WHOLE_FILE_MAX_COUNT) return FailWrite(folder, files[0].name, EMFILE, setback);
+  if (count > WHOLE_FILE_MAX_COUNT) return FailWrite(folder, files[0].name, EMFILE, deferred);
   bool ok = true;
   int drafted = 0;
   while (ok && drafted < count) {
     const int error = WriteDraft(folder, &files[drafted], drafts[drafted]);
-    if (error) ok = FailWrite(folder, files[drafted].name, error, setback);
+    if (error) ok = FailWrite(folder, files[drafted].name, error, deferred);
     if (!error) drafted++;
   }
   for (int i = 0; i < drafted; i++) {
     (void)snprintf(path, sizeof path, "%s/%s", folder, files[i].name);
-    if (ok && rename(drafts[i], path)) ok = FailWrite(folder, files[i].name, errno, setback);
+    if (ok && rename(drafts[i], path)) ok = FailWrite(folder, files[i].name, errno, deferred);
     if (!ok) (void)unlink(drafts[i]);
   }
   WholeFileSyncFolder(folder);

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "commands.h"
-#include "phason/values.h"
+#include "phason/output/values.h"
 
 enum { MOST_SEEDS = 1000000 };
 

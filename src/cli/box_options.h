@@ -2,8 +2,8 @@
 #ifndef PHASON_CLI_BOX_OPTIONS_H
 #define PHASON_CLI_BOX_OPTIONS_H
 
-#include "phason/cubes.h"
-#include "phason/problem.h"
+#include "phason/output/problem.h"
+#include "phason/structure/cubes.h"
 
 /* Reads a box from -box or a square -base. The problem gets the tiling on its sides along x and y,
  * and always has details. `tower_advice` is empty, or a sentence for input that would suit a tower.

@@ -1,9 +1,9 @@
 /* The commands. Each has a file of its own and a place in the list in commands.c. */
-#ifndef PHASON_COMMANDS_H
-#define PHASON_COMMANDS_H
+#ifndef PHASON_CLI_COMMANDS_H
+#define PHASON_CLI_COMMANDS_H
 
 #include "options.h"
-#include "phason/problem.h"
+#include "phason/output/problem.h"
 
 typedef struct {
   const char *name;

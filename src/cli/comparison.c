@@ -5,24 +5,24 @@
 
 #include "commands.h"
 #include "lone_work.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/progress.h"
+#include "phason/output/results.h"
 
 PetscErrorCode ComparisonRead(Comparison *comparison) {
   const char *const *places = NULL;
   const int count = CommandOperands(&places);
   const char *command = comparison->problem.command;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comparison->comm, &comparison->rank));
   PetscCheck(count, comparison->comm, PETSC_ERR_USER_INPUT,
              "%s needs the folders of some runs, as in phason %s runs/*.", command, command);
-  if (comparison->rank == 0) (void)RunSetRead(places, count, &comparison->runs, &setback);
-  PetscCall(SetbackRaise(comparison->comm, &setback));
+  if (comparison->rank == 0) (void)RunSetRead(places, count, &comparison->runs, &deferred);
+  PetscCall(DeferredErrorRaise(comparison->comm, &deferred));
   PetscFunctionReturn(0);
 }
 
-static const char *OnlyTiling(const RunSet *runs, Setback *setback) {
+static const char *OnlyTiling(const RunSet *runs, DeferredError *deferred) {
   int start = 0;
   while (start < runs->count && !RunIsTower(&runs->list[start])) start++;
   if (start == runs->count) return PROBLEM_DEFAULT_TILING;
@@ -30,25 +30,25 @@ static const char *OnlyTiling(const RunSet *runs, Setback *setback) {
   for (int i = start + 1; i < runs->count; i++) {
     const Run *run = &runs->list[i];
     if (RunIsTower(run) && strcmp(RunText(run, "tiling"), RunText(first, "tiling")) != 0)
-      SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                  "%s is of another tiling, %s, than %s, which is of %s. Leave it out, or pick one "
-                  "with -tiling.",
-                  run->source, RunText(run, "tiling"), first->source, RunText(first, "tiling"));
+      DeferError(deferred, PETSC_ERR_USER_INPUT,
+                 "%s is of another tiling, %s, than %s, which is of %s. Leave it out, or pick one "
+                 "with -tiling.",
+                 run->source, RunText(run, "tiling"), first->source, RunText(first, "tiling"));
   }
   return RunText(first, "tiling");
 }
 
-static bool CheckEnough(const Comparison *comparison, Setback *setback) {
+static bool CheckEnough(const Comparison *comparison, DeferredError *deferred) {
   const TowerSet *towers = &comparison->towers;
-  char reason[SETBACK_MESSAGE_SIZE / 2] = "";
+  char reason[DEFERRED_ERROR_MESSAGE_SIZE / 2] = "";
   if (towers->count >= 2) return true;
   for (const Run *run = comparison->runs.list; run < comparison->runs.list + comparison->runs.count;
        run++)
     if (run->left_out)
       (void)snprintf(reason, sizeof reason, " %s does not count, as %s.", run->source,
                      run->left_out);
-  return SETBACK_FAIL(
-      setback, PETSC_ERR_USER_INPUT,
+  return DEFER_FAILURE(
+      deferred, PETSC_ERR_USER_INPUT,
       "A fit needs towers of the %s tiling on at least two bases, and these runs give "
       "%d.%s Add runs of solve, sample or scan on other bases.",
       towers->tiling, towers->count, reason);
@@ -59,13 +59,13 @@ static PetscErrorCode FitTowers(void *context) {
   RunSet *runs = &comparison->runs;
   TowerSet *towers = &comparison->towers;
   const char *tiling = NULL;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   PetscCall(OptionGetText(PETSC_COMM_SELF, "-tiling", &tiling));
-  if (!tiling) tiling = OnlyTiling(runs, &setback);
-  if (!setback.code && TowerSetGather(runs, tiling, towers, &setback))
-    (void)CheckEnough(comparison, &setback);
-  PetscCall(SetbackRaise(PETSC_COMM_SELF, &setback));
+  if (!tiling) tiling = OnlyTiling(runs, &deferred);
+  if (!deferred.code && TowerSetGather(runs, tiling, towers, &deferred))
+    (void)CheckEnough(comparison, &deferred);
+  PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
   PetscCall(ExtrapolationMake(towers->list, towers->count, &comparison->fit));
   PetscCheck(TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.limit[ENTROPY].value),
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,

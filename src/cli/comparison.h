@@ -2,8 +2,8 @@
 #ifndef PHASON_CLI_COMPARISON_H
 #define PHASON_CLI_COMPARISON_H
 
-#include "phason/run_folder.h"
-#include "phason/run_set.h"
+#include "phason/output/run_folder.h"
+#include "phason/output/run_set.h"
 
 /* Starts with its communicator and its problem's command, and otherwise 0. All calls are
  * collective. */

@@ -2,9 +2,9 @@
 #include "box_options.h"
 #include "commands.h"
 #include "lone_work.h"
-#include "phason/cubes_report.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/progress.h"
+#include "phason/output/cubes_report.h"
+#include "phason/output/results.h"
 
 typedef struct {
   Problem problem;

@@ -4,10 +4,10 @@
 #include "commands.h"
 #include "export_options.h"
 #include "lone_work.h"
-#include "phason/progress.h"
-#include "phason/results.h"
-#include "phason/tower.h"
-#include "phason/values.h"
+#include "phason/base/progress.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
+#include "phason/structure/tower.h"
 
 enum { MOST_CUBES = 10000, ROWS_SHOWN = 20 };
 
@@ -78,11 +78,11 @@ static json_t *Describe(const Structure *structure, const StructureFiles *files)
 static PetscErrorCode WriteStructure(Export *run, const char *name) {
   StructureFiles files = run->request.files;
   const Structure *structure = run->structure;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   files.name = name;
-  PetscCheck(StructureFilesWrite(run->folder.path, structure, &files, &setback), PETSC_COMM_SELF,
-             setback.code, "%s", setback.message);
+  PetscCheck(StructureFilesWrite(run->folder.path, structure, &files, &deferred), PETSC_COMM_SELF,
+             deferred.code, "%s", deferred.message);
   const size_t row = json_array_size(run->written);
   if (row == 0) printf("  %-12s %9s %9s\n", "structure", "nodes", "cells");
   if (row < ROWS_SHOWN)

@@ -5,7 +5,7 @@
 
 #include "box_options.h"
 #include "commands.h"
-#include "phason/values.h"
+#include "phason/output/values.h"
 
 static PetscErrorCode ReadFormats(MPI_Comm comm, unsigned *formats) {
   const char *name = "all";

@@ -2,9 +2,9 @@
 #ifndef PHASON_CLI_EXPORT_OPTIONS_H
 #define PHASON_CLI_EXPORT_OPTIONS_H
 
-#include "phason/cubes.h"
-#include "phason/problem.h"
-#include "phason/structure_files.h"
+#include "phason/output/problem.h"
+#include "phason/output/structure_files.h"
+#include "phason/structure/cubes.h"
 
 enum { CUBE_ALL = -1, CUBE_AT_RANDOM = 0 };
 

@@ -1,7 +1,7 @@
 /* phason fit: K1, K2 and the limits of infinite size, from several runs. */
 #include "commands.h"
 #include "comparison.h"
-#include "phason/fit_report.h"
+#include "phason/output/fit_report.h"
 
 static PetscErrorCode RunStages(Comparison *run) {
   PetscFunctionBeginUser;

@@ -4,17 +4,17 @@
 
 #include "job.h"
 #include "options.h"
-#include "phason/failure.h"
-#include "phason/graph_file.h"
-#include "phason/progress.h"
-#include "phason/search.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
+#include "phason/graph/graph_file.h"
+#include "phason/graph/search.h"
 
 /* A surface's two bytes in the file become an offset of eight. */
 static const double memory_per_file_byte = 1.25;
 
 PetscErrorCode GraphSourceRead(const Job *job, GraphSource *source) {
   const char *other = NULL;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   bool exists = true;
   PetscFunctionBeginUser;
   PetscCall(OptionGetText(job->comm, "-graph", &other));
@@ -24,9 +24,10 @@ PetscErrorCode GraphSourceRead(const Job *job, GraphSource *source) {
     PetscCall(RunFolderFindGraph(job->comm, other, source->path));
   else
     PetscCall(RunFolderFile(&job->folder, RUN_GRAPH_FILE, source->path, &exists));
-  if (exists) PetscCall(GraphRead(job->comm, job->problem.tiling, source->path, &setback, NULL));
+  if (exists) PetscCall(GraphRead(job->comm, job->problem.tiling, source->path, &deferred, NULL));
   /* The job's own graph may have a checkpoint behind it. */
-  if (other || setback.code != PETSC_ERR_FILE_READ) PetscCall(SetbackRaise(job->comm, &setback));
+  if (other || deferred.code != PETSC_ERR_FILE_READ)
+    PetscCall(DeferredErrorRaise(job->comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -34,21 +35,21 @@ PetscErrorCode GraphSourceRead(const Job *job, GraphSource *source) {
 static PetscErrorCode Load(const Job *job, const GraphSource *source, Graph **graph) {
   CheckpointNeeds needs = {0};
   CheckpointList earlier;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   struct stat status;
   int ranks;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(job->comm, &ranks));
   if (stat(source->path, &status) == 0)
     needs.more_memory = memory_per_file_byte * (double)status.st_size / ranks;
-  PetscCall(CheckpointsOffer(job->checkpoints, NULL, needs));
+  PetscCall(CheckpointsPoll(job->checkpoints, NULL, needs));
   PetscCall(StageBegin(job->comm, "load"));
-  PetscCall(GraphRead(job->comm, job->problem.tiling, source->path, &setback, graph));
+  PetscCall(GraphRead(job->comm, job->problem.tiling, source->path, &deferred, graph));
   PetscCall(StageEnd(job->comm));
-  if (!setback.code) PetscFunctionReturn(0);
+  if (!deferred.code) PetscFunctionReturn(0);
   PetscCall(CheckpointsList(job->checkpoints, SEARCH_STAGE, &earlier));
-  if (source->borrowed || !earlier.count || setback.code != PETSC_ERR_FILE_READ)
-    PetscCall(SetbackRaise(job->comm, &setback));
+  if (source->borrowed || !earlier.count || deferred.code != PETSC_ERR_FILE_READ)
+    PetscCall(DeferredErrorRaise(job->comm, &deferred));
   PetscCall(ProgressPrint(job->comm, "%s is damaged, so the search goes on from its checkpoint",
                           source->path));
   PetscCall(CheckpointsSetAside(job->checkpoints, source->path));

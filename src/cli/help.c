@@ -1,6 +1,6 @@
 #include "commands.h"
 #include "options.h"
-#include "phason/results.h"
+#include "phason/output/results.h"
 #include "phason_version.h"
 
 static void PrintOptions(const Option *options) {

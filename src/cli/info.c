@@ -3,11 +3,11 @@
 
 #include "commands.h"
 #include "options.h"
-#include "phason/checkpoint_files.h"
-#include "phason/folder_lock.h"
-#include "phason/graph_file.h"
-#include "phason/progress.h"
-#include "phason/run_summary.h"
+#include "phason/base/checkpoint_files.h"
+#include "phason/base/folder_lock.h"
+#include "phason/base/progress.h"
+#include "phason/graph/graph_file.h"
+#include "phason/output/run_summary.h"
 
 enum { LINE_SIZE = 512 };
 
@@ -23,12 +23,13 @@ typedef struct {
 } Info;
 
 static PetscErrorCode PrintFile(Info *info, const char *path, const char *content,
-                                const Setback *setback) {
+                                const DeferredError *deferred) {
   PetscFunctionBeginUser;
-  if (setback->code && !info->unsound++)
+  if (deferred->code && !info->unsound++)
     PetscCall(PetscStrncpy(info->first_unsound, path, sizeof info->first_unsound));
   PetscCall(PetscPrintf(info->comm, "  %-32s %-4s %s\n", strrchr(path, '/') + 1,
-                        setback->code ? "BAD" : "ok", setback->code ? setback->message : content));
+                        deferred->code ? "BAD" : "ok",
+                        deferred->code ? deferred->message : content));
   PetscFunctionReturn(0);
 }
 
@@ -36,65 +37,65 @@ static PetscErrorCode PrintFile(Info *info, const char *path, const char *conten
 static PetscErrorCode CheckCheckpoint(Info *info, const CheckpointFile *file) {
   char path[PATH_MAX], content[LINE_SIZE], name[PATH_MAX];
   CheckpointHeader header;
-  Setback setback = {0};
-  Store *store;
+  DeferredError deferred = {0};
+  Hdf5File *h5;
   bool exists;
   PetscFunctionBeginUser;
   CheckpointFilePath(info->folder.path, file, name);
-  PetscCall(StoreOpen(info->comm, name, &CHECKPOINT_FORMAT, &setback, &store));
-  PetscCall(CheckpointHeaderRead(store, &header));
-  PetscCall(StoreVerify(store));
-  PetscCall(StoreClose(&store));
+  PetscCall(Hdf5Open(info->comm, name, &CHECKPOINT_FORMAT, &deferred, &h5));
+  PetscCall(CheckpointHeaderRead(h5, &header));
+  PetscCall(Hdf5Verify(h5));
+  PetscCall(Hdf5Close(&h5));
   PetscCall(RunFolderFile(&info->folder, strrchr(name, '/') + 1, path, &exists));
   if (!exists) PetscFunctionReturn(0);
   if (info->summary.name[0] && strcmp(header.owner.problem, info->summary.name) != 0)
-    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another problem, %s.",
-                header.owner.problem);
+    DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another problem, %s.",
+               header.owner.problem);
   const bool needs_graph = header.graph_checksum[0] || header.graph_checksum[1];
   if (info->graph.visited && (strcmp(header.owner.rule, info->graph.rule) != 0 ||
                               (needs_graph && memcmp(header.graph_checksum, info->graph.checksum,
                                                      sizeof header.graph_checksum) != 0)))
-    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another graph.");
+    DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another graph.");
   (void)snprintf(content, sizeof content, "%s  %s  rule %s", header.progress,
                  ProgressBytes(file->bytes).text, header.owner.rule);
-  info->resumable |= !setback.code;
-  PetscCall(PrintFile(info, path, content, &setback));
+  info->resumable |= !deferred.code;
+  PetscCall(PrintFile(info, path, content, &deferred));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode CheckGraph(Info *info) {
   char path[PATH_MAX], content[LINE_SIZE];
-  Setback setback = {0};
+  DeferredError deferred = {0};
   GraphFileFacts facts;
   bool exists;
   PetscFunctionBeginUser;
   PetscCall(RunFolderFile(&info->folder, RUN_GRAPH_FILE, path, &exists));
   if (!exists) PetscFunctionReturn(0);
-  PetscCall(GraphFileVerify(info->comm, path, &setback, &facts));
+  PetscCall(GraphFileVerify(info->comm, path, &deferred, &facts));
   if (info->summary.base[0] && strcmp(facts.base, info->summary.base) != 0)
-    SetbackNote(&setback, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", facts.base);
+    DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", facts.base);
   (void)snprintf(content, sizeof content,
                  "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
                  "%016" PRIx64,
                  facts.visited, facts.edges, facts.rule, facts.checksum[0], facts.checksum[1]);
-  if (!setback.code) info->graph = facts;
-  info->resumable |= !setback.code;
-  PetscCall(PrintFile(info, path, content, &setback));
+  if (!deferred.code) info->graph = facts;
+  info->resumable |= !deferred.code;
+  PetscCall(PrintFile(info, path, content, &deferred));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode CheckSmallFile(Info *info, const char *name, RunFileReader read,
                                      bool *sound) {
   char path[PATH_MAX], content[RUN_SUMMARY_SIZE] = "";
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   PetscCall(RunFolderFile(&info->folder, name, path, sound));
   if (!*sound) PetscFunctionReturn(0);
-  if (info->rank == 0) (void)read(info->folder.path, &info->summary, content, &setback);
+  if (info->rank == 0) (void)read(info->folder.path, &info->summary, content, &deferred);
   PetscCallMPI(MPI_Bcast(&info->summary, sizeof info->summary, MPI_BYTE, 0, info->comm));
-  PetscCall(SetbackShare(info->comm, &setback));
-  PetscCall(PrintFile(info, path, content, &setback));
-  *sound = !setback.code;
+  PetscCall(DeferredErrorShare(info->comm, &deferred));
+  PetscCall(PrintFile(info, path, content, &deferred));
+  *sound = !deferred.code;
   PetscFunctionReturn(0);
 }
 

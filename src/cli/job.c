@@ -1,8 +1,8 @@
 #include "job.h"
 
 #include "options.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/progress.h"
+#include "phason/output/results.h"
 
 PetscErrorCode JobRead(Job *job) {
   const char *out = NULL;

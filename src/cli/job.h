@@ -2,8 +2,9 @@
 #ifndef PHASON_CLI_JOB_H
 #define PHASON_CLI_JOB_H
 
-#include "phason/checkpoint.h"
-#include "phason/run_folder.h"
+#include "phason/base/checkpoint.h"
+#include "phason/graph/components.h"
+#include "phason/output/run_folder.h"
 
 /* Starts with its communicator, and otherwise 0. All calls are collective. */
 typedef struct {

@@ -3,8 +3,8 @@
  * PETSc keeps no list of them, and asks for many only deep in a solve or at exit, long after a
  * misspelling should have been refused. But each name is a string constant in the library, so the
  * names are read from there. They then fit whatever version and external packages are installed. */
-#ifndef PHASON_LIBRARY_NAMES_H
-#define PHASON_LIBRARY_NAMES_H
+#ifndef PHASON_CLI_LIBRARY_NAMES_H
+#define PHASON_CLI_LIBRARY_NAMES_H
 
 #include <stdbool.h>
 

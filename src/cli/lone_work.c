@@ -2,14 +2,14 @@
 
 #include <time.h>
 
-#include "phason/progress.h"
-#include "phason/setback.h"
+#include "phason/base/deferred_error.h"
+#include "phason/base/progress.h"
 
 static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file,
                                 PetscErrorCode code, PetscErrorType type, const char *message,
-                                void *setback) {
+                                void *deferred) {
   (void)comm, (void)line, (void)function, (void)file, (void)type;
-  SetbackNote(setback, code, "%s", message ? message : "The work failed.");
+  DeferError(deferred, code, "%s", message ? message : "The work failed.");
   return code;
 }
 
@@ -27,17 +27,17 @@ static PetscErrorCode WaitForAll(MPI_Comm comm) {
 
 PetscErrorCode LoneWork(MPI_Comm comm, const char *stage, PetscErrorCode (*work)(void *),
                         void *context) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(StageBegin(comm, stage));
-  PetscCall(PetscPushErrorHandler(NoteError, &setback));
+  PetscCall(PetscPushErrorHandler(NoteError, &deferred));
   const PetscErrorCode code = rank == 0 ? work(context) : 0;
   PetscCall(PetscPopErrorHandler());
-  if (code) SetbackNote(&setback, code, "The stage %s failed.", stage);
+  if (code) DeferError(&deferred, code, "The stage %s failed.", stage);
   PetscCall(WaitForAll(comm));
   PetscCall(StageEnd(comm));
-  PetscCall(SetbackRaise(comm, &setback));
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }

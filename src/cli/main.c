@@ -3,7 +3,8 @@
 #include "commands.h"
 #include "nearest.h"
 #include "option_check.h"
-#include "phason/limits.h"
+#include "phason/base/limits.h"
+#include "phason/base/log_events.h"
 #include "startup.h"
 
 static PetscErrorCode FindCommand(MPI_Comm comm, const char *name, const Command **found) {
@@ -42,13 +43,13 @@ static PetscErrorCode Help(MPI_Comm comm, int rank, const char *name, const Sett
 }
 
 static PetscErrorCode CheckOutput(MPI_Comm comm) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   if (fflush(stdout) || ferror(stdout))
-    SetbackNote(&setback, PETSC_ERR_FILE_WRITE,
-                "Cannot write to standard output: it is closed, or its disk is full. The "
-                "files in a run's folder are not affected.");
-  PetscCall(SetbackRaise(comm, &setback));
+    DeferError(&deferred, PETSC_ERR_FILE_WRITE,
+               "Cannot write to standard output: it is closed, or its disk is full. The "
+               "files in a run's folder are not affected.");
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -66,6 +67,7 @@ static PetscErrorCode Run(MPI_Comm comm, const char *name, const Settings *setti
   } else {
     PetscCall(FindCommand(comm, name, &command));
     PetscCall(OptionsCheck(comm, settings));
+    PetscCall(LogEventsRegister());
     LimitsReleaseSignals(command->resumes);
     PetscCall(command->run(comm));
   }

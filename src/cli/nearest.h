@@ -1,6 +1,6 @@
 /* Finds the known name that a misspelt one was most likely meant to be. */
-#ifndef PHASON_NEAREST_H
-#define PHASON_NEAREST_H
+#ifndef PHASON_CLI_NEAREST_H
+#define PHASON_CLI_NEAREST_H
 
 typedef struct {
   const char *typed;

@@ -22,22 +22,24 @@ static bool ReadNumber(const char *text, size_t length, double *number) {
 }
 
 bool NumbersRead(const char *option, const char *text, int count, const char *each, double *numbers,
-                 Setback *setback) {
+                 DeferredError *deferred) {
   int found = 1;
   for (const char *at = strchr(text, ','); at; at = strchr(at + 1, ',')) found++;
   if (found != count)
-    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                        "%s %s has %d %s, but needs %d numbers, %s. Put commas between them, and a "
-                        "point before decimals.",
-                        option, text, found, found == 1 ? "entry" : "entries", count, each);
+    return DEFER_FAILURE(
+        deferred, PETSC_ERR_USER_INPUT,
+        "%s %s has %d %s, but needs %d numbers, %s. Put commas between them, and a "
+        "point before decimals.",
+        option, text, found, found == 1 ? "entry" : "entries", count, each);
   const char *entry = text;
   for (int i = 0; i < count; i++) {
     const size_t length = strcspn(entry, ",");
     if (!ReadNumber(entry, length, &numbers[i]))
-      return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                          "\"%.*s\" in %s %s is not a finite number. Write numbers such as 0.01 or "
-                          "-2e-3.",
-                          (int)length, entry, option, text);
+      return DEFER_FAILURE(
+          deferred, PETSC_ERR_USER_INPUT,
+          "\"%.*s\" in %s %s is not a finite number. Write numbers such as 0.01 or "
+          "-2e-3.",
+          (int)length, entry, option, text);
     entry += length + 1;
   }
   return true;

@@ -7,7 +7,7 @@
 
 #include "library_names.h"
 #include "options.h"
-#include "phason/solver.h"
+#include "phason/solver/solver.h"
 
 typedef struct {
   EPS eps;
@@ -52,14 +52,14 @@ PetscErrorCode OptionsRecordError(MPI_Comm comm, int line, const char *function,
   if (!message) message = "";
   size_t length = strcspn(message, "\n");
   while (length > 0 && strchr(". ", message[length - 1])) length--;
-  SetbackNote(context, code, "%.*s", (int)length, message);
+  DeferError(context, code, "%.*s", (int)length, message);
   return code;
 }
 
-static PetscErrorCode TryQuietly(MPI_Comm comm, Setback *setback) {
+static PetscErrorCode TryQuietly(MPI_Comm comm, DeferredError *deferred) {
   PetscFunctionBeginUser;
-  *setback = (Setback){0};
-  PetscCall(PetscPushErrorHandler(OptionsRecordError, setback));
+  *deferred = (DeferredError){0};
+  PetscCall(PetscPushErrorHandler(OptionsRecordError, deferred));
   (void)OptionsTryOnSolvers(comm);
   PetscCall(PetscPopErrorHandler());
   PetscFunctionReturn(0);
@@ -67,7 +67,7 @@ static PetscErrorCode TryQuietly(MPI_Comm comm, Setback *setback) {
 
 /* PETSc's messages seldom name the option, so options are taken away until the solvers agree. */
 static PetscErrorCode CheckWithSolvers(MPI_Comm comm, const Settings *settings) {
-  Setback with, without;
+  DeferredError with, without;
   PetscFunctionBeginUser;
   PetscCall(TryQuietly(comm, &with));
   for (int i = settings->count - 1; with.code && i >= 0; i--) {

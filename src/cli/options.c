@@ -80,11 +80,11 @@ PetscErrorCode OptionGetFlag(MPI_Comm comm, const char *name, bool *flag) {
 PetscErrorCode OptionGetList(MPI_Comm comm, const char *name, int count, const char *each,
                              double *numbers) {
   const char *text = NULL;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
   PetscCall(OptionGetText(comm, name, &text));
-  if (text) (void)NumbersRead(name, text, count, each, numbers, &setback);
-  PetscCall(SetbackRaise(comm, &setback));
+  if (text) (void)NumbersRead(name, text, count, each, numbers, &deferred);
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -95,7 +95,7 @@ PetscErrorCode OptionGetWhole(MPI_Comm comm, const char *name, int64_t least, in
   PetscFunctionBeginUser;
   PetscCall(OptionGetText(comm, name, &text));
   if (!text) PetscFunctionReturn(0);
-  PetscCheck(NumbersRead(name, text, 1, "", &value, &(Setback){0}) && value == floor(value) &&
+  PetscCheck(NumbersRead(name, text, 1, "", &value, &(DeferredError){0}) && value == floor(value) &&
                  value >= (double)least && value <= (double)most,
              comm, PETSC_ERR_USER_INPUT,
              "%s %s will not do. Write a whole number from %" PRId64 " to %" PRId64 ".", name, text,

@@ -1,6 +1,6 @@
 /* phason's own options. Their tables drive the parser, the help, the suggestions and the checks. */
-#ifndef PHASON_OPTIONS_H
-#define PHASON_OPTIONS_H
+#ifndef PHASON_CLI_OPTIONS_H
+#define PHASON_CLI_OPTIONS_H
 
 #include <petscsys.h>
 #include <stdbool.h>

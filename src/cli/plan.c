@@ -4,9 +4,9 @@
 
 #include "commands.h"
 #include "options.h"
-#include "phason/plan_report.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/progress.h"
+#include "phason/output/plan_report.h"
+#include "phason/output/results.h"
 
 static const Node DEFAULT_NODE = {.memory_bytes = 256 * 0x1p30, .cores = 64};
 

@@ -4,33 +4,32 @@
 #include "commands.h"
 #include "numbers.h"
 #include "options.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 #include "text_file.h"
 
 /* A word that is no file and is not like a path was meant as a name. TilingCreate lists those. */
-static char *ReadFile(const char *path, Setback *setback) {
+static char *ReadFile(const char *path, DeferredError *deferred) {
   const char *reason = "";
   char names[TILING_MESSAGE_SIZE];
   if (!strpbrk(path, "./") && access(path, F_OK) != 0) return NULL;
   char *text = TextFileRead(path, &reason);
   TilingListNames(names);
   if (!text)
-    SetbackNote(
-        setback, PETSC_ERR_USER_INPUT,
-        "-tiling %s cannot be read. %s. Give a tiling file of at most 64 KiB, or one of %s.", path,
-        reason, names);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "-tiling %s cannot be read. %s. Give a tiling file of at most 64 KiB, or one of %s.",
+               path, reason, names);
   return text;
 }
 
 /* Only one rank reads, so that all see the same text. *text stays NULL for a name. */
 static PetscErrorCode FetchText(MPI_Comm comm, const char *name, char **text) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0, size = 0;
   PetscFunctionBeginUser;
   if (strcmp(name, PROBLEM_DEFAULT_TILING) == 0 || TilingShippedText(name)) PetscFunctionReturn(0);
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) *text = ReadFile(name, &setback);
-  PetscCall(SetbackRaise(comm, &setback));
+  if (rank == 0) *text = ReadFile(name, &deferred);
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   if (*text) size = (int)strlen(*text) + 1;
   PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, comm));
   if (!size) PetscFunctionReturn(0);
@@ -56,7 +55,7 @@ static PetscErrorCode ReadSides(MPI_Comm comm, const char *command, const char *
   PetscCall(OptionGetText(comm, "-base", &request->base));
   PetscCall(OptionGetText(comm, "-period", &request->period));
   PetscCall(OptionGetText(comm, "-width", &width));
-  PetscCheck(!width || (NumbersRead("-width", width, 1, "", &request->width, &(Setback){0}) &&
+  PetscCheck(!width || (NumbersRead("-width", width, 1, "", &request->width, &(DeferredError){0}) &&
                         request->width > 0),
              comm, PETSC_ERR_USER_INPUT,
              "-width %s is not a length above zero. Write one such as 8 or 7.5.", width);

@@ -1,10 +1,10 @@
 /* phason report: gathers runs into one page of tables and plots. */
-#include "phason/report.h"
+#include "phason/output/report.h"
 #include "commands.h"
 #include "comparison.h"
 #include "lone_work.h"
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 static json_t *Results(const Comparison *run, ReportCounts counts) {
   json_t *tree = ResultsBegin(&run->problem, "gathered"), *sources = json_array();
@@ -18,25 +18,25 @@ static json_t *Results(const Comparison *run, ReportCounts counts) {
 }
 
 static PetscErrorCode CheckRuns(const Comparison *run) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   bool shows = run->rank != 0;
   for (int i = 0; i < run->runs.count; i++) shows |= ReportShows(&run->runs.list[i]);
   if (!shows)
-    SetbackNote(&setback, PETSC_ERR_USER_INPUT,
-                "These folders hold no results of solve, sample, scan, cubes or scatter, so there "
-                "is nothing to report. Add the folders of such runs.");
-  return SetbackRaise(run->comm, &setback);
+    DeferError(&deferred, PETSC_ERR_USER_INPUT,
+               "These folders hold no results of solve, sample, scan, cubes or scatter, so there "
+               "is nothing to report. Add the folders of such runs.");
+  return DeferredErrorRaise(run->comm, &deferred);
 }
 
 static PetscErrorCode Write(void *context) {
   Comparison *run = context;
   ReportCounts counts = {0};
-  Setback setback = {0};
+  DeferredError deferred = {0};
   PetscFunctionBeginUser;
-  PetscCall(ReportWrite(&run->runs, run->folder.path, &counts, &setback));
+  PetscCall(ReportWrite(&run->runs, run->folder.path, &counts, &deferred));
   /* The status for bad input promises that nothing was written. */
-  if (setback.code == PETSC_ERR_USER_INPUT) setback.code = PETSC_ERR_FILE_UNEXPECTED;
-  PetscCall(SetbackRaise(PETSC_COMM_SELF, &setback));
+  if (deferred.code == PETSC_ERR_USER_INPUT) deferred.code = PETSC_ERR_FILE_UNEXPECTED;
+  PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
   if (counts.undrawn) PetscCall(ComparisonMentionGnuplot(run));
   printf("The report is %s/" REPORT_PAGE "\n", run->folder.path);
   run->results = Results(run, counts);

@@ -1,14 +1,14 @@
 /* phason sample: estimates what solve would give, on a base too large to hold. */
-#include "phason/sample.h"
+#include "phason/sample/sample.h"
 
 #include <inttypes.h>
 
 #include "commands.h"
 #include "job.h"
 #include "options.h"
-#include "phason/failure.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
+#include "phason/output/results.h"
 
 static const double default_target_error = 0.005;
 

@@ -1,8 +1,8 @@
 /* phason scan: solves a grid of fields on groups of ranks, and fits the entropy's maximum. */
 #include "commands.h"
 #include "job.h"
-#include "phason/progress.h"
-#include "phason/scan_results.h"
+#include "phason/base/progress.h"
+#include "phason/output/scan_results.h"
 #include "scan_request.h"
 
 typedef struct {

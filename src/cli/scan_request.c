@@ -3,9 +3,9 @@
 #include <strings.h>
 
 #include "options.h"
-#include "phason/scan_results.h"
-#include "phason/solver.h"
-#include "phason/values.h"
+#include "phason/output/scan_results.h"
+#include "phason/output/values.h"
+#include "phason/solver/solver.h"
 
 static const char *const GRID_OPTIONS[TILING_MAX_AXES] = {"-mu_x", "-mu_y", "-mu_z"};
 

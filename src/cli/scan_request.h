@@ -2,8 +2,8 @@
 #ifndef PHASON_CLI_SCAN_REQUEST_H
 #define PHASON_CLI_SCAN_REQUEST_H
 
-#include "phason/problem.h"
-#include "phason/scan.h"
+#include "phason/output/problem.h"
+#include "phason/scan/scan.h"
 
 /* Collective. Takes a problem that has its tiling and field, and adds the grid and the protocol to
  * its identity. */

@@ -4,9 +4,9 @@
 #include "commands.h"
 #include "comparison.h"
 #include "lone_work.h"
-#include "phason/progress.h"
-#include "phason/scatter_report.h"
-#include "phason/values.h"
+#include "phason/base/progress.h"
+#include "phason/output/scatter_report.h"
+#include "phason/output/values.h"
 
 enum { MOST_INDEX = 1000, MOST_POINTS = 1000 };
 
@@ -113,7 +113,7 @@ static PetscErrorCode Identify(Scatter *run) {
 
 static PetscErrorCode Write(void *context) {
   Scatter *run = context;
-  Setback setback = {0};
+  DeferredError deferred = {0};
   const Scattering scattering = ScatteringAround(run->elasticity, run->indices, run->normal);
   const char *folder = run->comparison.folder.path;
   PetscFunctionBeginUser;
@@ -124,11 +124,11 @@ static PetscErrorCode Write(void *context) {
                             "uniform strain. Its waves are stable, so the intensity is finite",
                             run->elasticity.k2 / run->elasticity.k1));
   run->comparison.results = ScatterResults(&run->comparison.problem, &scattering, run->grid);
-  (void)ScatterWriteGrid(&scattering, run->grid, folder, &setback);
-  if (PlotWrite(ScatterPlot("contours", &scattering, run->grid.extent), folder, &setback) ==
+  (void)ScatterWriteGrid(&scattering, run->grid, folder, &deferred);
+  if (PlotWrite(ScatterPlot("contours", &scattering, run->grid.extent), folder, &deferred) ==
       PLOT_UNDRAWN)
     PetscCall(ComparisonMentionGnuplot(&run->comparison));
-  PetscCall(SetbackRaise(PETSC_COMM_SELF, &setback));
+  PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
   PetscFunctionReturn(0);
 }
 

@@ -82,12 +82,12 @@ int SettingSpan(int count, char *const *words) {
   return taken ? taken : count;
 }
 
-static bool Store(Settings *settings, const Setting *setting) {
+static bool Hdf5File(Settings *settings, const Setting *setting) {
   const Setting *earlier = SettingsFind(settings, setting->name);
   if (!earlier && settings->count == SETTINGS_MAX_COUNT)
-    return SETBACK_FAIL(&settings->failure, PETSC_ERR_USER_INPUT,
-                        "There are more than %d different options. Remove some.",
-                        SETTINGS_MAX_COUNT);
+    return DEFER_FAILURE(&settings->failure, PETSC_ERR_USER_INPUT,
+                         "There are more than %d different options. Remove some.",
+                         SETTINGS_MAX_COUNT);
   settings->list[earlier ? earlier - settings->list : settings->count++] = *setting;
   return true;
 }
@@ -97,8 +97,8 @@ static bool Keep(Source *source, Setting *setting) {
   char *last = strrchr(source->prefix, ' '), name[SETTING_NAME_SIZE] = "-";
   if (strcasecmp(setting->name, "-prefix_pop") == 0) {
     if (last) *last = '\0';
-    return last || SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                                "-prefix_pop%s has no -prefix_push before it.", source->place);
+    return last || DEFER_FAILURE(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                                 "-prefix_pop%s has no -prefix_push before it.", source->place);
   }
   const bool push = strcasecmp(setting->name, "-prefix_push") == 0;
   bool fits = !push || (Append(source->prefix, sizeof source->prefix, " ", 1) &&
@@ -107,10 +107,10 @@ static bool Keep(Source *source, Setting *setting) {
   for (const char *at = source->prefix; *at; at++)
     fits &= Append(name, sizeof name, at, *at != ' ');
   if (!fits || !Append(name, sizeof name, setting->name + 1, strlen(setting->name + 1)))
-    return SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                        "The prefix of %s%s is too long.", setting->name, source->place);
+    return DEFER_FAILURE(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                         "The prefix of %s%s is too long.", setting->name, source->place);
   memcpy(setting->name, name, sizeof name);
-  return push || Store(source->settings, setting);
+  return push || Hdf5File(source->settings, setting);
 }
 
 static void NoteStray(const Source *source, const char *word, const char *before) {
@@ -119,9 +119,9 @@ static void NoteStray(const Source *source, const char *word, const char *before
   if (before[0])
     advice = "An option starts with a plain dash and has one value: quote one with blanks.";
   if (option && option->kind == OPTION_LIST) advice = "Put commas between the numbers of a list.";
-  SetbackNote(&source->settings->stray, PETSC_ERR_USER_INPUT,
-              "\"%s\"%s%s%s belongs to no option. %s", word, before[0] ? " after " : "", before,
-              source->place, advice);
+  DeferError(&source->settings->stray, PETSC_ERR_USER_INPUT,
+             "\"%s\"%s%s%s belongs to no option. %s", word, before[0] ? " after " : "", before,
+             source->place, advice);
 }
 
 // NOLINTBEGIN(misc-no-recursion): files name files, down to MAX_FILE_DEPTH
@@ -139,9 +139,9 @@ static bool ReadWords(Source *source, int count, char *const *words, Take take) 
     memcpy(setting.place, source->place, sizeof setting.place);
     taken = ReadSetting(count - i, words + i, &setting);
     if (!taken)
-      return SETBACK_FAIL(&source->settings->failure, PETSC_ERR_USER_INPUT,
-                          "The option %.40s%s, or its value, is too long.", words[i],
-                          source->place);
+      return DEFER_FAILURE(&source->settings->failure, PETSC_ERR_USER_INPUT,
+                           "The option %.40s%s, or its value, is too long.", words[i],
+                           source->place);
     const bool file = strcasecmp(setting.name, "-options_file") == 0 ||
                       strcasecmp(setting.name, "-options_file_yaml") == 0;
     if (file && (take & TAKE_FILES) && !ReadFile(source, &setting)) return false;
@@ -158,13 +158,13 @@ static bool ReadInOrder(Source *source, int count, char *const *words) {
 }
 
 static bool ReadLine(Source *source, const char *text, size_t length) {
-  Setback *failure = &source->settings->failure;
+  DeferredError *failure = &source->settings->failure;
   char *line = strndup(text, length), **words = calloc(length / 2 + 1, sizeof *words);
   bool ok = line && words;
   const int count = ok ? TextSplitWords(line, words) : 0;
-  if (!ok) SetbackNote(failure, PETSC_ERR_MEM, "There is no memory left for the options.");
+  if (!ok) DeferError(failure, PETSC_ERR_MEM, "There is no memory left for the options.");
   if (count < 0)
-    ok = SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "A quote%s is never closed.", source->place);
+    ok = DEFER_FAILURE(failure, PETSC_ERR_USER_INPUT, "A quote%s is never closed.", source->place);
   ok = ok && ReadInOrder(source, count, words);
   free((void *)words);
   free(line);
@@ -195,12 +195,12 @@ static void Locate(const Source *parent, char path[PATH_MAX]) {
 static bool ReadFile(const Source *parent, Setting *setting) {
   Source source = {
       .settings = parent->settings, .file = setting->value, .depth = parent->depth + 1};
-  Setback *failure = &source.settings->failure;
+  DeferredError *failure = &source.settings->failure;
   if (!setting->value[0])
-    return SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "%s%s needs a value. Write %s FILE.",
-                        setting->name, parent->place, setting->name);
+    return DEFER_FAILURE(failure, PETSC_ERR_USER_INPUT, "%s%s needs a value. Write %s FILE.",
+                         setting->name, parent->place, setting->name);
   if (source.depth > MAX_FILE_DEPTH)
-    return SETBACK_FAIL(
+    return DEFER_FAILURE(
         failure, PETSC_ERR_USER_INPUT,
         "Options files are nested more than %d deep%s. Check whether one names itself.",
         MAX_FILE_DEPTH, parent->place);
@@ -208,13 +208,13 @@ static bool ReadFile(const Source *parent, Setting *setting) {
   const char *reason = NULL;
   char *text = TextFileRead(source.file, &reason);
   if (!text)
-    return SETBACK_FAIL(failure, PETSC_ERR_USER_INPUT, "Cannot read the options file %s%s: %s.",
-                        source.file, parent->place, reason);
+    return DEFER_FAILURE(failure, PETSC_ERR_USER_INPUT, "Cannot read the options file %s%s: %s.",
+                         source.file, parent->place, reason);
   /* YAML is left to PETSc, which knows it by the same endings. */
   if (EndsWith(source.file, ".yaml") || EndsWith(source.file, ".yml"))
     (void)snprintf(setting->name, sizeof setting->name, "-options_file_yaml");
   const bool yaml = strcasecmp(setting->name, "-options_file_yaml") == 0;
-  const bool ok = yaml ? Store(source.settings, setting) : ReadLines(&source, text);
+  const bool ok = yaml ? Hdf5File(source.settings, setting) : ReadLines(&source, text);
   free(text);
   return ok;
 }

@@ -1,11 +1,11 @@
 /* Gathers options from PETSC_OPTIONS, options files and the command line. This comes before PETSc
  * starts, so that options such as -log_view take effect wherever they were written. */
-#ifndef PHASON_SETTINGS_H
-#define PHASON_SETTINGS_H
+#ifndef PHASON_CLI_SETTINGS_H
+#define PHASON_CLI_SETTINGS_H
 
 #include <limits.h>
 
-#include "phason/setback.h"
+#include "phason/base/deferred_error.h"
 
 enum { SETTINGS_MAX_COUNT = 256, SETTING_NAME_SIZE = 128, SETTING_PLACE_SIZE = 256 };
 
@@ -16,10 +16,10 @@ typedef struct {
 } Setting;
 
 typedef struct {
-  Setback failure;
+  DeferredError failure;
   /* A word that belongs to no option. It waits for the check of the names, since a misspelt -base
    * leaves its x behind. */
-  Setback stray;
+  DeferredError stray;
   int count;
   Setting list[SETTINGS_MAX_COUNT]; /* each name once, with the value that won */
 } Settings;

@@ -1,8 +1,8 @@
 /* phason solve: builds or loads the graph of a base, and solves it exactly. */
 #include "commands.h"
 #include "job.h"
-#include "phason/progress.h"
-#include "phason/results.h"
+#include "phason/base/progress.h"
+#include "phason/output/results.h"
 
 typedef struct {
   Job job;

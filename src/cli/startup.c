@@ -8,12 +8,12 @@
 
 #include "option_check.h"
 #include "options.h"
-#include "phason/failure.h"
+#include "phason/base/failure.h"
 
 /* PETSc keeps pointers to its arguments and to its error handler's context until it ends. */
 static Settings gathered;
 static char *petsc_words[2 * SETTINGS_MAX_COUNT + 2];
-static Setback petsc_failure;
+static DeferredError petsc_failure;
 
 /* A closed standard stream would become the next file opened, which would then get the table.
  * Opened for reading, it makes writes fail as they should. */

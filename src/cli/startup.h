@@ -1,6 +1,6 @@
 /* Starts and ends MPI, PETSc and SLEPc, with the user's options in PETSc's database. */
-#ifndef PHASON_STARTUP_H
-#define PHASON_STARTUP_H
+#ifndef PHASON_CLI_STARTUP_H
+#define PHASON_CLI_STARTUP_H
 
 #include "settings.h"
 

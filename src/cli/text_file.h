@@ -1,6 +1,6 @@
 /* Reads a small text file however an editor saved it, and splits its lines into words. */
-#ifndef PHASON_TEXT_FILE_H
-#define PHASON_TEXT_FILE_H
+#ifndef PHASON_CLI_TEXT_FILE_H
+#define PHASON_CLI_TEXT_FILE_H
 
 #include <stddef.h>
 

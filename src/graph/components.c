@@ -1,5 +1,5 @@
 /* Lists the components that peeling has found, and labels their surfaces. */
-#include "phason/components.h"
+#include "phason/graph/components.h"
 
 #include <inttypes.h>
 
@@ -106,8 +106,8 @@ static PetscErrorCode Describe(const Peeling *peeling, Components *components) {
   PetscCall(CountRoots(peeling, &own, &components->count));
   PetscCall(PetscMalloc1((size_t)components->count + 1, &roots));
   PetscCall(PetscCalloc1((size_t)components->count + 1, &components->list));
-  PetscCall(PagesAllocateArray((size_t)count, sizeof(int32_t), &components->label));
-  PetscCall(PagesAllocateArray((size_t)count, sizeof(uint8_t), &components->frame));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof(int32_t), &components->label));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof(uint8_t), &components->frame));
   PetscCall(GatherRoots(peeling, own, roots));
   PetscCall(LabelAndCount(peeling, roots, components));
   PetscCall(PetscFree(roots));
@@ -129,8 +129,8 @@ PetscErrorCode ComponentsFind(const Graph *graph, const Tiling *tiling, Checkpoi
   PetscCall(PeelingCreate(graph, tiling, checkpoints, &peeling));
   while (peeling.phase != PHASE_DONE) {
     PetscCall(PeelingAdvance(&peeling));
-    PetscCall((peeling.phase == PHASE_DONE ? CheckpointsOfferLast
-                                           : CheckpointsOffer)(checkpoints, &stage, needs));
+    PetscCall((peeling.phase == PHASE_DONE ? CheckpointsPollLast : CheckpointsPoll)(checkpoints,
+                                                                                    &stage, needs));
   }
   PredecessorsFree(&peeling.predecessors);
   PetscCall(PetscNew(components));

@@ -4,8 +4,8 @@
 
 #include <stdint.h>
 
-#include "phason/byte_queue.h"
-#include "phason/tiling.h"
+#include "phason/base/byte_queue.h"
+#include "phason/tiling/tiling.h"
 
 /* Each surface is padded with zeros to whole rows, as a checkpoint has them. */
 enum { FRONTIER_ROW_BYTES = 16 };

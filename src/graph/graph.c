@@ -1,6 +1,6 @@
-#include "phason/graph.h"
+#include "phason/graph/graph.h"
 
-#include "phason/pages.h"
+#include "phason/base/mapped_buffer.h"
 
 static PetscErrorCode ShareCounts(Graph *graph, GlobalIndex first, LocalIndex edges) {
   int ranks;
@@ -28,9 +28,9 @@ PetscErrorCode GraphCreate(MPI_Comm comm, GlobalIndex first, LocalIndex count, L
   self->count = count;
   self->step_bytes = step_bytes;
   PetscCall(ShareCounts(self, first, edges));
-  PetscCall(PagesAllocateArray((size_t)count + 1, sizeof(LocalIndex), &self->edge_start));
-  PetscCall(PagesAllocateArray((size_t)edges, sizeof(GlobalIndex), &self->target));
-  PetscCall(PagesAllocateArray((size_t)edges, step_bytes, &self->step));
+  PetscCall(HugePageArrayAllocate((size_t)count + 1, sizeof(LocalIndex), &self->edge_start));
+  PetscCall(HugePageArrayAllocate((size_t)edges, sizeof(GlobalIndex), &self->target));
+  PetscCall(HugePageArrayAllocate((size_t)edges, step_bytes, &self->step));
   PetscFunctionReturn(0);
 }
 

@@ -1,6 +1,6 @@
-#include "phason/graph_copy.h"
+#include "phason/graph/graph_copy.h"
 
-#include "phason/pages.h"
+#include "phason/base/mapped_buffer.h"
 
 enum { LARGEST_MESSAGE = 1 << 30 };
 
@@ -72,8 +72,8 @@ static PetscErrorCode CopyComponents(const Move *move, const Components *compone
   self->count = components->count;
   PetscCall(PetscMalloc1(self->count, &self->list));
   PetscCall(PetscArraycpy(self->list, components->list, self->count));
-  PetscCall(PagesAllocateArray((size_t)count, sizeof *self->label, &self->label));
-  PetscCall(PagesAllocateArray((size_t)count, sizeof *self->frame, &self->frame));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *self->label, &self->label));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *self->frame, &self->frame));
   PetscCall(MoveArray(move, sizeof *self->label, components->label, self->label));
   PetscCall(MoveArray(move, sizeof *self->frame, components->frame, self->frame));
   PetscFunctionReturn(0);

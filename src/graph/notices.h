@@ -2,9 +2,9 @@
 #ifndef PHASON_GRAPH_NOTICES_H
 #define PHASON_GRAPH_NOTICES_H
 
-#include "phason/checkpoint.h"
-#include "phason/exchange.h"
-#include "phason/graph.h"
+#include "phason/base/checkpoint.h"
+#include "phason/base/exchange.h"
+#include "phason/graph/graph.h"
 
 enum { MIRROR_BITS = TILING_MAX_AXES, MIRROR_MASK = (1 << MIRROR_BITS) - 1 };
 

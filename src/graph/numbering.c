@@ -3,7 +3,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 #include "search_state.h"
 
 enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4, TURNS_PER_CLOCK_READ = 1 << 16 };
@@ -12,7 +12,8 @@ typedef struct {
   SearchState *state;
   Graph *graph;
   LocalIndex count;
-  Pages position;   /* a uint32_t for each place in the order of arrival: its place in the graph */
+  MappedBuffer
+      position;     /* a uint32_t for each place in the order of arrival: its place in the graph */
   uint64_t sums[2]; /* this rank's share of the checksum */
 } Numbering;
 
@@ -40,10 +41,10 @@ static PetscErrorCode SortIntoBuckets(const Numbering *numbering, uint32_t *orde
   const Fingerprint *fingerprints = state->visited.fingerprints.data;
   const LocalIndex count = state->visited.count;
   const uint64_t buckets = (uint64_t)count / SURFACES_PER_BUCKET + 1;
-  Pages pages = {0};
+  MappedBuffer pages = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&pages, (buckets + 1) * sizeof(uint32_t)));
+  PetscCall(MappedBufferReserve(&pages, (buckets + 1) * sizeof(uint32_t)));
   uint32_t *next = pages.data;
   for (LocalIndex i = 0; i < count; i++) next[Bucket(state, fingerprints[i], buckets) + 1]++;
   for (uint64_t bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
@@ -53,7 +54,7 @@ static PetscErrorCode SortIntoBuckets(const Numbering *numbering, uint32_t *orde
       __builtin_prefetch(&next[Bucket(state, fingerprints[i + LOOKAHEAD], buckets)]);
     order[next[Bucket(state, fingerprints[i], buckets)]++] = (uint32_t)i;
   }
-  PagesFree(&pages);
+  MappedBufferFree(&pages);
   PetscFunctionReturn(0);
 }
 
@@ -78,17 +79,17 @@ static void SortByInsertion(const Numbering *numbering, uint32_t *order) {
 
 static PetscErrorCode FindPositions(Numbering *numbering) {
   const size_t bytes = (size_t)numbering->count * sizeof(uint32_t);
-  Pages pages = {0};
+  MappedBuffer pages = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&pages, bytes));
+  PetscCall(MappedBufferReserve(&pages, bytes));
   PetscCall(SortIntoBuckets(numbering, pages.data));
   SortByInsertion(numbering, pages.data);
-  PetscCall(PagesReserve(&numbering->position, bytes));
+  PetscCall(MappedBufferReserve(&numbering->position, bytes));
   const uint32_t *order = pages.data;
   uint32_t *position = numbering->position.data;
   for (LocalIndex i = 0; i < numbering->count; i++) position[order[i]] = (uint32_t)i;
-  PagesFree(&pages);
+  MappedBufferFree(&pages);
   PetscFunctionReturn(0);
 }
 
@@ -178,8 +179,8 @@ static void MoveEdges(Numbering *numbering, LocalIndex end) {
     kept_edges += degree;
   }
   state->expanded = kept;
-  PagesShrink(&state->targets, (size_t)kept_edges * sizeof *targets);
-  PagesShrink(&state->steps, (size_t)kept_edges * step_bytes);
+  MappedBufferShrink(&state->targets, (size_t)kept_edges * sizeof *targets);
+  MappedBufferShrink(&state->steps, (size_t)kept_edges * step_bytes);
 }
 
 static void SumEdges(Numbering *numbering) {
@@ -217,11 +218,11 @@ PetscErrorCode SearchStateToGraph(SearchState *state, GlobalIndex first, Graph *
 
   PetscFunctionBeginUser;
   FrontierFree(&state->frontier);
-  PagesFree(&state->visited.slots);
+  MappedBufferFree(&state->visited.slots);
   PetscCall(
       GraphCreate(state->comm, first, numbering.count, state->edges, state->step_bytes, graph));
   numbering.graph = *graph;
   PetscCall(FillGraph(&numbering));
-  PagesFree(&numbering.position);
+  MappedBufferFree(&numbering.position);
   PetscFunctionReturn(0);
 }

@@ -27,8 +27,8 @@ PetscErrorCode SearchStateAddEdges(SearchState *state, size_t count, uint8_t **s
   PetscFunctionBeginHot;
   PetscCheck(count <= GRAPH_MAX_SUCCESSORS, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "A surface has more than %d successors. Choose a smaller base.", GRAPH_MAX_SUCCESSORS);
-  PetscCall(PagesReserve(&state->degrees, (size_t)(state->expanded + 1) * sizeof(uint16_t)));
-  PetscCall(PagesReserve(&state->steps, (state->edges + count) * state->step_bytes));
+  PetscCall(MappedBufferReserve(&state->degrees, (size_t)(state->expanded + 1) * sizeof(uint16_t)));
+  PetscCall(MappedBufferReserve(&state->steps, (state->edges + count) * state->step_bytes));
   ((uint16_t *)state->degrees.data)[state->expanded++] = (uint16_t)count;
   *steps = (uint8_t *)state->steps.data + state->edges * state->step_bytes;
   state->edges += (LocalIndex)count;
@@ -77,7 +77,7 @@ static PetscErrorCode KeepExpanded(SearchState *state, const Offer *offer) {
   uint8_t *steps = NULL;
 
   PetscFunctionBeginHot;
-  PetscCall(PagesReserve(&state->targets, (state->edges + count) * sizeof(Ticket)));
+  PetscCall(MappedBufferReserve(&state->targets, (state->edges + count) * sizeof(Ticket)));
   memcpy((Ticket *)state->targets.data + state->edges, offer->load, count * sizeof(Ticket));
   PetscCall(SearchStateAddEdges(state, count, &steps));
   memcpy(steps, offer->load + count * sizeof(Ticket), count * state->step_bytes);

@@ -1,7 +1,7 @@
 /* The start of each phase, and the choice of the next. */
 #include "peeling.h"
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 /* One root takes a huge component at the least cost, but small ones need many roots at once. So
  * the roots multiply whenever a turn settles only a small share of the open surfaces. With few
@@ -45,10 +45,10 @@ PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Checkpoin
   PetscCallMPI(MPI_Comm_size(graph->comm, &courier->ranks));
   courier->start = graph->rank_start[rank];
   courier->checkpoints = checkpoints;
-  PetscCall(CheckpointsOffer(checkpoints, NULL, MemoryNeeded(graph)));
+  PetscCall(CheckpointsPoll(checkpoints, NULL, MemoryNeeded(graph)));
   PetscCall(ExchangeCreate(graph->comm, &courier->exchange));
-  PetscCall(PagesReserve(&peeling->marks, (size_t)graph->count * sizeof(Mark)));
-  PetscCall(PagesReserve(&peeling->queue, (size_t)graph->count * sizeof(LocalIndex)));
+  PetscCall(MappedBufferReserve(&peeling->marks, (size_t)graph->count * sizeof(Mark)));
+  PetscCall(MappedBufferReserve(&peeling->queue, (size_t)graph->count * sizeof(LocalIndex)));
   PetscCall(CheckpointsResume(checkpoints, &stage, &resumed));
   if (peeling->phase != PHASE_DONE)
     PetscCall(PredecessorsFind(courier, tiling, &peeling->predecessors));
@@ -59,8 +59,8 @@ PetscErrorCode PeelingCreate(const Graph *graph, const Tiling *tiling, Checkpoin
 PetscErrorCode PeelingDestroy(Peeling *peeling) {
   PetscFunctionBeginUser;
   PredecessorsFree(&peeling->predecessors);
-  PagesFree(&peeling->marks);
-  PagesFree(&peeling->queue);
+  MappedBufferFree(&peeling->marks);
+  MappedBufferFree(&peeling->queue);
   PetscCall(ExchangeDestroy(&peeling->courier.exchange));
   PetscFunctionReturn(0);
 }

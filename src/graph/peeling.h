@@ -37,10 +37,10 @@ typedef struct {
 typedef struct {
   Courier courier;
   Predecessors predecessors;
-  Pages marks;
+  MappedBuffer marks;
   Phase phase;
   int64_t open, chosen; /* over all ranks, when the last spread began */
-  Pages queue;          /* a ring of LocalIndex, as long as the marks */
+  MappedBuffer queue;   /* a ring of LocalIndex, as long as the marks */
   LocalIndex head, queued;
 } Peeling;
 

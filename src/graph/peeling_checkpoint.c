@@ -1,36 +1,36 @@
 /* The state of trimming and peeling in a checkpoint. docs/checkpoints.md describes the format. */
 #include "peeling.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 _Static_assert(sizeof(Mark) == 2 * sizeof(uint64_t), "a checkpoint has two words a mark");
 
-static StoreArray Marks(const Peeling *peeling) {
-  return (StoreArray){"mark", STORE_UINT64, 2, peeling->courier.graph->count, peeling->marks.data};
+static Hdf5Array Marks(const Peeling *peeling) {
+  return (Hdf5Array){"mark", HDF5_UINT64, 2, peeling->courier.graph->count, peeling->marks.data};
 }
 
-static PetscErrorCode Write(void *context, Store *store) {
+static PetscErrorCode Write(void *context, Hdf5File *h5) {
   const Peeling *peeling = context;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreWriteNumbers(store, "phase", STORE_INT64, 1, &(int64_t){peeling->phase}));
-  PetscCall(StoreWriteNumbers(store, "open", STORE_INT64, 1, &peeling->open));
-  PetscCall(StoreWriteNumbers(store, "chosen", STORE_INT64, 1, &peeling->chosen));
-  PetscCall(StoreWriteArray(store, Marks(peeling)));
+  PetscCall(Hdf5WriteNumbers(h5, "phase", HDF5_INT64, 1, &(int64_t){peeling->phase}));
+  PetscCall(Hdf5WriteNumbers(h5, "open", HDF5_INT64, 1, &peeling->open));
+  PetscCall(Hdf5WriteNumbers(h5, "chosen", HDF5_INT64, 1, &peeling->chosen));
+  PetscCall(Hdf5WriteArray(h5, Marks(peeling)));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Read(void *context, Store *store, const Setback *setback) {
+static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
   Peeling *peeling = context;
   const Mark *marks = peeling->marks.data;
   int64_t phase = 0, open = 0, chosen = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreReadNumbers(store, "phase", STORE_INT64, 1, &phase));
-  PetscCall(StoreReadNumbers(store, "open", STORE_INT64, 1, &open));
-  PetscCall(StoreReadNumbers(store, "chosen", STORE_INT64, 1, &chosen));
-  PetscCall(StoreRequire(store, phase >= PHASE_TRIM && phase <= PHASE_DONE, "phase"));
-  PetscCall(StoreReadArray(store, Marks(peeling)));
-  if (setback->code) PetscFunctionReturn(0);
+  PetscCall(Hdf5ReadNumbers(h5, "phase", HDF5_INT64, 1, &phase));
+  PetscCall(Hdf5ReadNumbers(h5, "open", HDF5_INT64, 1, &open));
+  PetscCall(Hdf5ReadNumbers(h5, "chosen", HDF5_INT64, 1, &chosen));
+  PetscCall(Hdf5Require(h5, phase >= PHASE_TRIM && phase <= PHASE_DONE, "phase"));
+  PetscCall(Hdf5ReadArray(h5, Marks(peeling)));
+  if (deferred->code) PetscFunctionReturn(0);
   peeling->phase = (Phase)phase;
   peeling->open = open;
   peeling->chosen = chosen;

@@ -1,6 +1,6 @@
 #include "predecessors.h"
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 static PetscErrorCode CountEdges(void *context, ExchangeBatch *batch) {
   LocalIndex *starts = ((Predecessors *)context)->starts.data;
@@ -49,7 +49,7 @@ static PetscErrorCode SendEdges(const Courier *courier, const Tiling *tiling,
     PetscCall(ExchangeDeliver(courier->exchange, handler, predecessors));
     more = surface < graph->count;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, graph->comm));
-    PetscCall(CheckpointsOffer(courier->checkpoints, NULL, (CheckpointNeeds){0}));
+    PetscCall(CheckpointsPoll(courier->checkpoints, NULL, (CheckpointNeeds){0}));
     if (ProgressDue())
       PetscCall(ProgressPrint(graph->comm, "components  reversing %s edges",
                               ProgressCount((double)graph->edges).text));
@@ -62,16 +62,16 @@ PetscErrorCode PredecessorsFind(const Courier *courier, const Tiling *tiling,
   const LocalIndex count = courier->graph->count;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&predecessors->starts, (size_t)(count + 1) * sizeof(LocalIndex)));
+  PetscCall(MappedBufferReserve(&predecessors->starts, (size_t)(count + 1) * sizeof(LocalIndex)));
   PetscCall(SendEdges(courier, NULL, CountEdges, predecessors));
   LocalIndex *starts = predecessors->starts.data;
   for (LocalIndex i = 0; i < count; i++) starts[i + 1] += starts[i];
-  PetscCall(PagesReserve(&predecessors->sources, (size_t)starts[count] * sizeof(int64_t)));
+  PetscCall(MappedBufferReserve(&predecessors->sources, (size_t)starts[count] * sizeof(int64_t)));
   PetscCall(SendEdges(courier, tiling, StoreEdges, predecessors));
   PetscFunctionReturn(0);
 }
 
 void PredecessorsFree(Predecessors *predecessors) {
-  PagesFree(&predecessors->starts);
-  PagesFree(&predecessors->sources);
+  MappedBufferFree(&predecessors->starts);
+  MappedBufferFree(&predecessors->sources);
 }

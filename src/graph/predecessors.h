@@ -3,12 +3,12 @@
 #define PHASON_GRAPH_PREDECESSORS_H
 
 #include "notices.h"
-#include "phason/pages.h"
+#include "phason/base/mapped_buffer.h"
 
 /* Starts as {0}. */
 typedef struct {
-  Pages starts;  /* count + 1 offsets into sources, as LocalIndex */
-  Pages sources; /* each edge's source and mirror, from MirroredMake, in no fixed order */
+  MappedBuffer starts;  /* count + 1 offsets into sources, as LocalIndex */
+  MappedBuffer sources; /* each edge's source and mirror, from MirroredMake, in no fixed order */
 } Predecessors;
 
 /* Collective. */

@@ -2,7 +2,7 @@
 #ifndef PHASON_GRAPH_SAVED_SEARCH_H
 #define PHASON_GRAPH_SAVED_SEARCH_H
 
-#include "phason/checkpoint.h"
+#include "phason/base/checkpoint.h"
 #include "search_state.h"
 
 enum { EXPANDED, WAITING, SURFACE_GROUPS };
@@ -10,7 +10,7 @@ enum { EXPANDED, WAITING, SURFACE_GROUPS };
 /* An even share of a checkpoint's surfaces, which are mostly other ranks'. Starts as {0}. */
 typedef struct {
   int64_t old_ranks, total[SURFACE_GROUPS], share[SURFACE_GROUPS];
-  Pages old_starts; /* old_ranks + 1 pairs: the first row of each old rank, in each group */
+  MappedBuffer old_starts; /* old_ranks + 1 pairs: the first row of each old rank, in each group */
   ByteQueue fingerprints[SURFACE_GROUPS], degrees, targets, steps;
   Frontier frontier;
 } SavedSearch;
@@ -18,11 +18,11 @@ typedef struct {
 /* What this rank would write. Not collective. */
 double SearchStateBytes(const SearchState *state);
 
-PetscErrorCode SearchStateWrite(const SearchState *state, Store *store);
+PetscErrorCode SearchStateWrite(const SearchState *state, Hdf5File *h5);
 
-/* After a setback `saved` is fit only to be freed. */
-PetscErrorCode SavedSearchRead(const SearchState *state, Store *store, const Setback *setback,
-                               SavedSearch *saved);
+/* After a deferred error `saved` is fit only to be freed. */
+PetscErrorCode SavedSearchRead(const SearchState *state, Hdf5File *h5,
+                               const DeferredError *deferred, SavedSearch *saved);
 
 /* Moves the surfaces into an empty state. `saved` shrinks as that grows. */
 PetscErrorCode SavedSearchRestore(SavedSearch *saved, Checkpoints *checkpoints, SearchState *state);

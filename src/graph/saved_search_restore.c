@@ -1,13 +1,13 @@
 /* Sends each saved surface to its present owner, and then gives the edges the new tickets. */
 #include "offers.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 #include "saved_search.h"
 
 typedef struct {
   SavedSearch *saved;
   SearchState *state;
   Checkpoints *checkpoints;
-  Pages moved[SURFACE_GROUPS]; /* the new ticket of each surface in this rank's share */
+  MappedBuffer moved[SURFACE_GROUPS]; /* the new ticket of each surface in this rank's share */
 } Restoring;
 
 typedef PetscErrorCode (*Poster)(Restoring *restoring, int64_t item);
@@ -26,7 +26,7 @@ static PetscErrorCode AskInRounds(Restoring *restoring, int64_t count, Poster po
     PetscCall(ExchangeAsk(state->exchange, handler, context, answers + first));
     more = item < count;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, state->comm));
-    PetscCall(CheckpointsOffer(restoring->checkpoints, NULL, (CheckpointNeeds){0}));
+    PetscCall(CheckpointsPoll(restoring->checkpoints, NULL, (CheckpointNeeds){0}));
     if (ProgressDue()) PetscCall(ProgressPrint(state->comm, "moving the surfaces to their ranks"));
   }
   PetscFunctionReturn(0);
@@ -62,7 +62,7 @@ static PetscErrorCode PostWaiting(Restoring *restoring, int64_t item) {
   PetscFunctionReturn(0);
 }
 
-/* Undoes StoreEvenShare: gives the rank that read a row, and turns *row into its place there. */
+/* Undoes Hdf5EvenShare: gives the rank that read a row, and turns *row into its place there. */
 static int ReaderOf(int64_t total, int ranks, int64_t *row) {
   const int64_t least = total / ranks, with_more = total % ranks;
   const int64_t in_larger_shares = with_more * (least + 1);
@@ -107,12 +107,12 @@ static PetscErrorCode AnswerNewTickets(void *context, ExchangeBatch *batch) {
 static PetscErrorCode Restore(Restoring *restoring) {
   const int64_t *share = restoring->saved->share;
   SearchState *state = restoring->state;
-  Pages *moved = restoring->moved;
+  MappedBuffer *moved = restoring->moved;
 
   PetscFunctionBeginUser;
   for (int group = 0; group < SURFACE_GROUPS; group++)
-    PetscCall(PagesReserve(&moved[group], share[group] * sizeof(Ticket)));
-  PetscCall(PagesReserve(&state->targets, 0));
+    PetscCall(MappedBufferReserve(&moved[group], share[group] * sizeof(Ticket)));
+  PetscCall(MappedBufferReserve(&state->targets, 0));
   PetscCall(AskInRounds(restoring, share[EXPANDED], PostExpanded, OffersAcceptExpanded, state,
                         moved[EXPANDED].data));
   PetscCall(AskInRounds(restoring, share[WAITING], PostWaiting, OffersAcceptWaiting, state,
@@ -126,7 +126,7 @@ PetscErrorCode SavedSearchRestore(SavedSearch *saved, Checkpoints *checkpoints,
                                   SearchState *state) {
   Restoring restoring = {saved, state, checkpoints, {{0}}};
   const PetscErrorCode outcome = Restore(&restoring);
-  for (int group = 0; group < SURFACE_GROUPS; group++) PagesFree(&restoring.moved[group]);
+  for (int group = 0; group < SURFACE_GROUPS; group++) MappedBufferFree(&restoring.moved[group]);
   SavedSearchFree(saved);
   return outcome;
 }

@@ -1,10 +1,10 @@
-#include "phason/search.h"
+#include "phason/graph/search.h"
 
 #include <inttypes.h>
 
 #include "offers.h"
-#include "phason/progress.h"
-#include "phason/setback.h"
+#include "phason/base/deferred_error.h"
+#include "phason/base/progress.h"
 #include "saved_search.h"
 
 /* All ranks expand for the same time and so reach the exchange together, whatever their surfaces
@@ -27,7 +27,7 @@ typedef struct {
   Tiling *tiling;
   Checkpoints *checkpoints;
   SavedSearch saved;
-  Setback setback;
+  DeferredError deferred;
   int64_t next_seed;
   Totals totals;
   /* For progress lines only: ranks do not wait for each other at the end of a level. */
@@ -38,8 +38,8 @@ typedef struct {
 
 static PetscBool TilingWorked(Search *search, TilingStatus status) {
   if (status == TILING_OK) return PETSC_TRUE;
-  SetbackNote(&search->setback, status == TILING_BAD_INPUT ? PETSC_ERR_USER_INPUT : PETSC_ERR_LIB,
-              "%s", search->tiling->message);
+  DeferError(&search->deferred, status == TILING_BAD_INPUT ? PETSC_ERR_USER_INPUT : PETSC_ERR_LIB,
+             "%s", search->tiling->message);
   return PETSC_FALSE;
 }
 
@@ -99,7 +99,7 @@ static PetscErrorCode ExpandRound(Search *search) {
     PetscCall(AddEdges(state, successors, count));
     if (state->expanded % EXPANSIONS_PER_CLOCK_READ == 0 && MPI_Wtime() > deadline) break;
   }
-  PetscCall(PagesReserve(&state->targets, (size_t)state->edges * sizeof(Ticket)));
+  PetscCall(MappedBufferReserve(&state->targets, (size_t)state->edges * sizeof(Ticket)));
   PetscCall(ExchangeAsk(state->exchange, OffersAcceptWaiting, state,
                         (Ticket *)state->targets.data + old_edges));
   PetscFunctionReturn(0);
@@ -141,11 +141,11 @@ static PetscErrorCode Agree(Search *search) {
                             .waiting = state->visited.count - state->expanded,
                             .waiting_in_level = PetscMax(search->level_end - state->expanded, 0),
                             .seeds_left = search->next_seed < search->tiling->shape.seeds,
-                            .failures = search->setback.code != 0,
+                            .failures = search->deferred.code != 0,
                             .line_due = ProgressDue() && state->rank == 0};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &search->totals, sizeof(Totals) / sizeof(int64_t),
                              MPI_INT64_T, MPI_SUM, state->comm));
-  if (search->totals.failures) PetscCall(SetbackRaise(state->comm, &search->setback));
+  if (search->totals.failures) PetscCall(DeferredErrorRaise(state->comm, &search->deferred));
   if (search->totals.line_due) PetscCall(PrintProgress(search));
   if (!search->totals.waiting_in_level && !search->totals.seeds_left) {
     search->level++;
@@ -169,24 +169,24 @@ static PetscErrorCode Seed(Search *search) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Write(void *context, Store *store) {
+static PetscErrorCode Write(void *context, Hdf5File *h5) {
   const Search *search = context;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreWriteNumbers(store, "level", STORE_INT64, 1, &search->level));
-  PetscCall(SearchStateWrite(&search->state, store));
+  PetscCall(Hdf5WriteNumbers(h5, "level", HDF5_INT64, 1, &search->level));
+  PetscCall(SearchStateWrite(&search->state, h5));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Read(void *context, Store *store, const Setback *setback) {
+static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
   Search *search = context;
   int64_t level = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreReadNumbers(store, "level", STORE_INT64, 1, &level));
-  PetscCall(SavedSearchRead(&search->state, store, setback, &search->saved));
-  if (setback->code) SavedSearchFree(&search->saved);
-  search->level = setback->code ? 0 : level;
+  PetscCall(Hdf5ReadNumbers(h5, "level", HDF5_INT64, 1, &level));
+  PetscCall(SavedSearchRead(&search->state, h5, deferred, &search->saved));
+  if (deferred->code) SavedSearchFree(&search->saved);
+  search->level = deferred->code ? 0 : level;
   PetscFunctionReturn(0);
 }
 
@@ -215,7 +215,7 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
     PetscCall(Agree(search));
     const CheckpointNeeds needs = {SearchStateBytes(state),
                                    transient_bytes * (double)state->visited.count};
-    if (search->totals.waiting) PetscCall(CheckpointsOffer(search->checkpoints, &stage, needs));
+    if (search->totals.waiting) PetscCall(CheckpointsPoll(search->checkpoints, &stage, needs));
   }
   PetscCall(SearchStateToGraph(&search->state, first, graph));
   PetscFunctionReturn(0);
@@ -238,9 +238,9 @@ PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *check
   const PetscErrorCode outcome = Run(&search, first, graph);
   VisitedFree(&state->visited);
   FrontierFree(&state->frontier);
-  PagesFree(&state->degrees);
-  PagesFree(&state->targets);
-  PagesFree(&state->steps);
+  MappedBufferFree(&state->degrees);
+  MappedBufferFree(&state->targets);
+  MappedBufferFree(&state->steps);
   PetscCall(ExchangeDestroy(&state->exchange));
   PetscCall(outcome);
   PetscFunctionReturn(0);

@@ -3,7 +3,7 @@
 #define PHASON_GRAPH_SEARCH_STATE_H
 
 #include "frontier.h"
-#include "phason/exchange.h"
+#include "phason/base/exchange.h"
 #include "visited.h"
 
 /* A rank expands its surfaces in their order of arrival. So the first `expanded` of `visited`
@@ -16,9 +16,9 @@ typedef struct {
   Visited visited;
   Frontier frontier;
   LocalIndex expanded, edges;
-  Pages degrees; /* a uint16_t for each expanded surface */
-  Pages targets; /* a Ticket for each edge */
-  Pages steps;
+  MappedBuffer degrees; /* a uint16_t for each expanded surface */
+  MappedBuffer targets; /* a Ticket for each edge */
+  MappedBuffer steps;
 } SearchState;
 
 /* Names a surface until the search ends: its rank, and its place in that rank's `visited`. */

@@ -42,8 +42,8 @@ static PetscErrorCode Rebuild(Visited *visited, uint64_t slot_count) {
   const Fingerprint *fingerprints = visited->fingerprints.data;
 
   PetscFunctionBeginUser;
-  PagesFree(&visited->slots);
-  PetscCall(PagesReserve(&visited->slots, slot_count * sizeof(uint32_t)));
+  MappedBufferFree(&visited->slots);
+  PetscCall(MappedBufferReserve(&visited->slots, slot_count * sizeof(uint32_t)));
   visited->slot_count = slot_count;
   visited->place_mask = UINT32_MAX >> __builtin_clz((uint32_t)slot_count);
   uint32_t *slots = visited->slots.data;
@@ -63,7 +63,7 @@ PetscErrorCode VisitedReserve(Visited *visited, LocalIndex more) {
   PetscFunctionBeginUser;
   PetscCheck(least_slots <= most_slots, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "One rank cannot hold more than 3.2 billion surfaces. Run on more ranks.");
-  PetscCall(PagesReserve(&visited->fingerprints, count * sizeof(Fingerprint)));
+  PetscCall(MappedBufferReserve(&visited->fingerprints, count * sizeof(Fingerprint)));
   if (least_slots > visited->slot_count)
     PetscCall(Rebuild(visited, PetscClipInterval(count * 5 / 2, LEAST_SLOTS, most_slots)));
   PetscFunctionReturn(0);
@@ -85,7 +85,7 @@ LocalIndex VisitedAdd(Visited *visited, Fingerprint fingerprint) {
 }
 
 void VisitedFree(Visited *visited) {
-  PagesFree(&visited->fingerprints);
-  PagesFree(&visited->slots);
+  MappedBufferFree(&visited->fingerprints);
+  MappedBufferFree(&visited->slots);
   *visited = (Visited){0};
 }

@@ -2,16 +2,16 @@
 #ifndef PHASON_GRAPH_VISITED_H
 #define PHASON_GRAPH_VISITED_H
 
-#include "phason/graph.h"
-#include "phason/pages.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/graph/graph.h"
 
 /* Starts as {0}. */
 typedef struct {
   LocalIndex count;
-  Pages fingerprints;
+  MappedBuffer fingerprints;
   /* An open-addressed index of the fingerprints. A slot is 0, or holds 1 + a place under
    * place_mask and some bits of its fingerprint above. */
-  Pages slots;
+  MappedBuffer slots;
   uint64_t slot_count;
   uint32_t place_mask;
 } Visited;

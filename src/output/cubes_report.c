@@ -1,10 +1,10 @@
 /* docs/cubes.md describes each key. */
-#include "phason/cubes_report.h"
+#include "phason/output/cubes_report.h"
 
 #include <math.h>
 
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 enum { CLASSES_SHOWN = 40 };
 

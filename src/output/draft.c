@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "phason/plot.h"
-#include "phason/whole_file.h"
+#include "phason/base/whole_file.h"
+#include "phason/output/plot.h"
 
 bool DraftOpen(Draft *draft) {
   *draft = (Draft){0};
@@ -22,15 +22,15 @@ void DraftDiscard(Draft *draft) {
 }
 
 bool DraftSave(Draft *draft, const char *folder, const char *name, const char *suffix,
-               Setback *setback) {
+               DeferredError *deferred) {
   char file[NAME_MAX + 1];
   (void)snprintf(file, sizeof file, "%s%s", name, suffix);
   if (!DraftFlush(draft))
-    SetbackNote(setback, PETSC_ERR_MEM, "There is no memory left to write %s.", file);
-  if (!setback->code)
-    (void)WholeFilesWrite(folder, &(WholeFile){file, draft->text, draft->size}, 1, setback);
+    DeferError(deferred, PETSC_ERR_MEM, "There is no memory left to write %s.", file);
+  if (!deferred->code)
+    (void)WholeFilesWrite(folder, &(WholeFile){file, draft->text, draft->size}, 1, deferred);
   DraftDiscard(draft);
-  return !setback->code;
+  return !deferred->code;
 }
 
 void CsvPutText(FILE *stream, const char *text) {

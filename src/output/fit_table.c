@@ -1,7 +1,7 @@
 /* A fit as a table for people. */
 #include <math.h>
 
-#include "phason/fit_report.h"
+#include "phason/output/fit_report.h"
 
 static void PrintCell(Measured measured) { printf(" %14s", WordsOfMeasured(measured).text); }
 

@@ -1,9 +1,9 @@
 /* The keys of results.json for a fit. docs/fit.md describes each. */
 #include <math.h>
 
-#include "phason/fit_report.h"
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/fit_report.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 /* What is not known is null. */
 static json_t *Known(double number) { return isfinite(number) ? ValueNumber(number) : json_null(); }

@@ -4,8 +4,8 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "../tiling/golden.h"
-#include "phason/fit_report.h"
+#include "phason/output/fit_report.h"
+#include "phason/tiling/golden.h"
 
 const QuantityName QUANTITY_NAMES[QUANTITIES] = {[COMPLIANCE_X] = {"compliance_x", "1/C1"},
                                                  [COMPLIANCE_Y] = {"compliance_y", "1/C2"},

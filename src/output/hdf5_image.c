@@ -10,7 +10,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "phason/values.h"
+#include "phason/output/values.h"
 #include "units.h"
 
 /* One element of a dataset. All three are stored in eight bytes. */

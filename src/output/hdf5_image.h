@@ -1,7 +1,7 @@
 /* Lays a results tree out as an HDF5 file in memory, so that HDF5 never meets a full disk or a file
  * system without locks. */
-#ifndef PHASON_HDF5_IMAGE_H
-#define PHASON_HDF5_IMAGE_H
+#ifndef PHASON_OUTPUT_HDF5_IMAGE_H
+#define PHASON_OUTPUT_HDF5_IMAGE_H
 
 #include <jansson.h>
 #include <stdbool.h>

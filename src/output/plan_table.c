@@ -1,8 +1,8 @@
 /* A plan as a page for people. The caller checks the stream once, at the end. */
 #include <math.h>
 
-#include "phason/plan_report.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
+#include "phason/output/plan_report.h"
 
 /* docs/plan.md compares the range with exact counts up to here. */
 static const double MOST_SURFACES_PER_EXPANSION_CHECKED = 400;

@@ -1,9 +1,9 @@
 /* The keys of results.json for a plan. docs/plan.md describes each. */
 #include <math.h>
 
-#include "phason/plan_report.h"
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/plan_report.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 /* Whole numbers while they fit, and null for no bound. */
 static json_t *Count(double count) {

@@ -1,4 +1,4 @@
-#include "phason/plot.h"
+#include "phason/output/plot.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -213,16 +213,16 @@ static int PutPlotCommand(const Plot *plot) {
   return drawn;
 }
 
-PlotOutcome PlotWrite(Plot *plot, const char *folder, Setback *setback) {
+PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred) {
   PlotOutcome outcome = PLOT_EMPTY;
   if (!plot) {
-    SetbackNote(setback, PETSC_ERR_MEM, "There is no memory left for a plot.");
+    DeferError(deferred, PETSC_ERR_MEM, "There is no memory left for a plot.");
     return outcome;
   }
   const char *name = plot->frame.name;
   PutLabels(plot);
-  if (PutPlotCommand(plot) && DraftSave(&plot->data, folder, name, ".csv", setback) &&
-      DraftSave(&plot->script, folder, name, ".gp", setback))
+  if (PutPlotCommand(plot) && DraftSave(&plot->data, folder, name, ".csv", deferred) &&
+      DraftSave(&plot->script, folder, name, ".gp", deferred))
     outcome = Draw(folder, name) ? PLOT_DRAWN : PLOT_UNDRAWN;
   Discard(plot);
   return outcome;

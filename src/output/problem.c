@@ -1,11 +1,11 @@
-#include "phason/problem.h"
+#include "phason/output/problem.h"
 
 #include <inttypes.h>
 #include <string.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "phason/values.h"
+#include "phason/output/values.h"
 
 enum { FULL_NAME_SIZE = 4096, HASH_DIGITS = 16 };
 

@@ -1,13 +1,13 @@
 /* The file that says which problem a folder holds. */
-#ifndef PHASON_PROBLEM_FILE_H
-#define PHASON_PROBLEM_FILE_H
+#ifndef PHASON_OUTPUT_PROBLEM_FILE_H
+#define PHASON_OUTPUT_PROBLEM_FILE_H
 
-#include "phason/problem.h"
-#include "phason/setback.h"
+#include "phason/base/deferred_error.h"
+#include "phason/output/problem.h"
 
-bool ProblemFileWrite(const char *folder, const Problem *problem, Setback *setback);
+bool ProblemFileWrite(const char *folder, const Problem *problem, DeferredError *deferred);
 
 /* Fails, and names the first difference, unless the folder's file records this problem. */
-bool ProblemFileMatch(const char *folder, const Problem *problem, Setback *setback);
+bool ProblemFileMatch(const char *folder, const Problem *problem, DeferredError *deferred);
 
 #endif

@@ -5,10 +5,10 @@
 #include <time.h>
 
 #include "hdf5_image.h"
-#include "phason/progress.h"
-#include "phason/results.h"
-#include "phason/values.h"
-#include "phason/whole_file.h"
+#include "phason/base/progress.h"
+#include "phason/base/whole_file.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 #include "phason_version.h"
 
 static json_t *Release(long long major, long long minor, long long patch) {
@@ -78,7 +78,7 @@ static PetscErrorCode AddProvenance(MPI_Comm comm, json_t *tree) {
   PetscFunctionReturn(0);
 }
 
-static void WriteBoth(const char *folder, json_t *tree, Setback *setback) {
+static void WriteBoth(const char *folder, json_t *tree, DeferredError *deferred) {
   size_t image_size = 0, text_size = 0;
   void *image = Hdf5Image(tree, &image_size);
   char *text = ValueDump(tree, &text_size);
@@ -86,21 +86,21 @@ static void WriteBoth(const char *folder, json_t *tree, Setback *setback) {
   const WholeFile files[] = {{RUN_RESULTS_HDF5_FILE, image, image_size},
                              {RUN_RESULTS_JSON_FILE, text, text_size}};
   if (image && text)
-    (void)WholeFilesWrite(folder, files, 2, setback);
+    (void)WholeFilesWrite(folder, files, 2, deferred);
   else
-    SetbackNote(setback, PETSC_ERR_LIB, "The results could not be laid out in memory as %s.",
-                image ? "JSON" : "HDF5");
+    DeferError(deferred, PETSC_ERR_LIB, "The results could not be laid out in memory as %s.",
+               image ? "JSON" : "HDF5");
   free(image);
   free(text);
 }
 
 PetscErrorCode ResultsWrite(const RunFolder *folder, json_t *tree) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
   PetscCall(AddProvenance(folder->comm, tree));
-  if (rank == 0) WriteBoth(folder->path, tree, &setback);
-  PetscCall(SetbackRaise(folder->comm, &setback));
+  if (rank == 0) WriteBoth(folder->path, tree, &deferred);
+  PetscCall(DeferredErrorRaise(folder->comm, &deferred));
   PetscFunctionReturn(0);
 }

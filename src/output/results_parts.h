@@ -2,7 +2,7 @@
 #ifndef PHASON_OUTPUT_RESULTS_PARTS_H
 #define PHASON_OUTPUT_RESULTS_PARTS_H
 
-#include "phason/results.h"
+#include "phason/output/results.h"
 
 void ResultsAddProblem(json_t **tree, const Problem *problem);
 void ResultsAddThermodynamics(json_t **tree, const TilingShape *shape, const Thermodynamics *best);

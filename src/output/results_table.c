@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 #include "results_parts.h"
 
 enum { COMPONENTS_SHOWN = 5 };

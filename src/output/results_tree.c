@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 #include "results_parts.h"
 
 void ResultsAddProblem(json_t **tree, const Problem *problem) {
@@ -17,16 +17,15 @@ void ResultsAddProblem(json_t **tree, const Problem *problem) {
 }
 
 void ResultsAddThermodynamics(json_t **tree, const TilingShape *shape, const Thermodynamics *best) {
-  ValueSet(tree, "entropy_per_volume", ValueOrNull(best->entropy_per_volume));
-  ValueSet(tree, "entropy_per_node", ValueOrNull(best->entropy_per_node));
-  ValueSet(tree, "free_energy_density", ValueOrNull(best->free_energy_density));
-  ValueSet(tree, "energy_density", ValueOrNull(best->energy_density));
-  ValueSet(tree, "strain", ValuesOrNull(best->strain, shape->axes));
-  ValueSet(tree, "stiffness", ValuesOrNull(best->stiffness, shape->axes));
+  for (const StateVariable *variable = STATE_VARIABLES; variable->key; variable++) {
+    const double *values = StateVariableValues(variable, best);
+    ValueSet(tree, variable->key,
+             variable->extent == EXTENT_SCALAR
+                 ? ValueOrNull(*values)
+                 : ValuesOrNull(values, StateVariableCount(variable, shape)));
+  }
   for (int i = 0; i < best->figure_count; i++)
     ValueSet(tree, best->figures[i].key, ValueOrNull(best->figures[i].value));
-  ValueSet(tree, "node_density", ValueOrNull(best->node_density));
-  ValueSet(tree, "tile_density", ValuesOrNull(best->tile_density, shape->kinds));
 }
 
 json_t *ResultsGraphSummary(const Graph *graph, const Solution *solution) {

@@ -1,4 +1,4 @@
-#include "phason/run_folder.h"
+#include "phason/output/run_folder.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "phason/progress.h"
-#include "phason/whole_file.h"
+#include "phason/base/progress.h"
+#include "phason/base/whole_file.h"
 #include "problem_file.h"
 
 static bool Holds(const char *folder, const char *name) {
@@ -19,16 +19,16 @@ static bool Holds(const char *folder, const char *name) {
 }
 
 /* A run may share its folder with the user's files, but not with ones that it would replace. */
-static bool CheckContents(const RunFolder *folder, Setback *setback) {
+static bool CheckContents(const RunFolder *folder, DeferredError *deferred) {
   static const char *const ours[] = {RUN_RESULTS_JSON_FILE, RUN_RESULTS_HDF5_FILE, RUN_GRAPH_FILE};
   if (Holds(folder->path, RUN_PROBLEM_FILE))
-    return ProblemFileMatch(folder->path, folder->problem, setback);
+    return ProblemFileMatch(folder->path, folder->problem, deferred);
   for (size_t i = 0; i < sizeof ours / sizeof *ours; i++)
     if (Holds(folder->path, ours[i]))
-      return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                          "%s is not a run's folder, as it has no " RUN_PROBLEM_FILE
-                          ", and its %s would be overwritten. Choose another -out.",
-                          folder->path, ours[i]);
+      return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                           "%s is not a run's folder, as it has no " RUN_PROBLEM_FILE
+                           ", and its %s would be overwritten. Choose another -out.",
+                           folder->path, ours[i]);
   return true;
 }
 
@@ -76,25 +76,25 @@ static int FindAncestor(const char *path, char ancestor[RUN_FOLDER_SIZE], int *m
   return 0;
 }
 
-static bool CheckWritable(const char *path, Setback *setback) {
+static bool CheckWritable(const char *path, DeferredError *deferred) {
   char ancestor[RUN_FOLDER_SIZE];
   struct stat status;
   int missing = 0;
   if (stat(path, &status) == 0 && !S_ISDIR(status.st_mode))
-    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                        "-out %s is a file, not a folder. Choose another -out.", path);
+    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                         "-out %s is a file, not a folder. Choose another -out.", path);
   int error = FindAncestor(path, ancestor, &missing);
   if (!error) error = WholeFileProbe(ancestor);
   if (!error) return true;
   const bool disk_fault = error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO;
-  return SETBACK_FAIL(setback, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
-                      "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
+  return DEFER_FAILURE(deferred, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
+                       "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
 }
 
 PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char *path,
                                RunFolder *folder) {
   char name[NAME_MAX + 1];
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
@@ -105,13 +105,13 @@ PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char
   (void)snprintf(folder->path, sizeof folder->path, path ? "%s" : "runs/%s", path ? path : name);
   for (size_t end = strlen(folder->path); end > 1 && folder->path[end - 1] == '/'; end--)
     folder->path[end - 1] = '\0';
-  if (rank == 0 && CheckContents(folder, &setback) && CheckWritable(folder->path, &setback))
+  if (rank == 0 && CheckContents(folder, &deferred) && CheckWritable(folder->path, &deferred))
     PetscCall(MentionOtherFiles(folder));
-  PetscCall(SetbackRaise(comm, &setback));
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }
 
-static bool MakeLevels(RunFolder *folder, Setback *setback) {
+static bool MakeLevels(RunFolder *folder, DeferredError *deferred) {
   char level[RUN_FOLDER_SIZE];
   (void)FindAncestor(folder->path, level, &folder->made_levels);
   const size_t length = strlen(folder->path);
@@ -119,23 +119,23 @@ static bool MakeLevels(RunFolder *folder, Setback *setback) {
     if (end < length && folder->path[end] != '/') continue;
     (void)snprintf(level, end + 1, "%s", folder->path);
     if (access(level, F_OK) && mkdir(level, 0777) && errno != EEXIST)
-      return SETBACK_FAIL(setback, PETSC_ERR_FILE_WRITE,
-                          "Cannot make the folder %s: %s. Choose another -out.", level,
-                          strerror(errno));
+      return DEFER_FAILURE(deferred, PETSC_ERR_FILE_WRITE,
+                           "Cannot make the folder %s: %s. Choose another -out.", level,
+                           strerror(errno));
   }
   return true;
 }
 
 PetscErrorCode RunFolderClaim(RunFolder *folder) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
   /* Another job may have taken the folder since it was chosen. */
-  if (rank == 0 && CheckContents(folder, &setback) && !Holds(folder->path, RUN_PROBLEM_FILE))
+  if (rank == 0 && CheckContents(folder, &deferred) && !Holds(folder->path, RUN_PROBLEM_FILE))
     folder->made_record =
-        MakeLevels(folder, &setback) && ProblemFileWrite(folder->path, folder->problem, &setback);
-  PetscCall(SetbackRaise(folder->comm, &setback));
+        MakeLevels(folder, &deferred) && ProblemFileWrite(folder->path, folder->problem, &deferred);
+  PetscCall(DeferredErrorRaise(folder->comm, &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -166,28 +166,29 @@ PetscErrorCode RunFolderFile(const RunFolder *folder, const char *name, char pat
   PetscFunctionReturn(0);
 }
 
-static bool FindGraph(const char *place, char path[PATH_MAX], Setback *setback) {
+static bool FindGraph(const char *place, char path[PATH_MAX], DeferredError *deferred) {
   struct stat status;
   if (stat(place, &status))
-    return SETBACK_FAIL(
-        setback, PETSC_ERR_USER_INPUT,
+    return DEFER_FAILURE(
+        deferred, PETSC_ERR_USER_INPUT,
         "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.", place,
         strerror(errno));
   (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);
   if (access(path, R_OK) == 0) return true;
-  return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                      "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
-                      "made the search.",
-                      place, path, strerror(errno));
+  return DEFER_FAILURE(
+      deferred, PETSC_ERR_USER_INPUT,
+      "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
+      "made the search.",
+      place, path, strerror(errno));
 }
 
 PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PATH_MAX]) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) (void)FindGraph(place, path, &setback);
-  PetscCall(SetbackRaise(comm, &setback));
+  if (rank == 0) (void)FindGraph(place, path, &deferred);
+  PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscCallMPI(MPI_Bcast(path, PATH_MAX, MPI_CHAR, 0, comm));
   PetscFunctionReturn(0);
 }

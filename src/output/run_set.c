@@ -1,4 +1,4 @@
-#include "phason/run_set.h"
+#include "phason/output/run_set.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 const char *RunText(const Run *run, const char *key) {
   const char *text = json_string_value(json_object_get(run->results, key));
@@ -53,7 +53,7 @@ static bool IsBesideProblem(const char *path) {
 }
 
 /* Takes over the results. A run that is named twice, or stored as well, counts once. */
-static bool Add(RunSet *set, const char *path, json_t *results, Setback *setback) {
+static bool Add(RunSet *set, const char *path, json_t *results, DeferredError *deferred) {
   const bool stored = !IsBesideProblem(path);
   for (Run *run = set->list; run < set->list + set->count; run++) {
     if (!json_equal(run->results, results)) continue;
@@ -70,7 +70,7 @@ static bool Add(RunSet *set, const char *path, json_t *results, Setback *setback
   }
   free(source);
   json_decref(results);
-  return SETBACK_FAIL(setback, PETSC_ERR_MEM, "There is no memory left to read %s.", path);
+  return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left to read %s.", path);
 }
 
 /* Results that a user has typed need only name their tiling and base. */
@@ -94,28 +94,29 @@ static json_t *Load(const char *path, json_error_t *error) {
 }
 
 /* A file that is not `expected` to hold results is passed over unless it does. */
-static bool ReadFile(const char *path, bool expected, int *found, RunSet *set, Setback *setback) {
+static bool ReadFile(const char *path, bool expected, int *found, RunSet *set,
+                     DeferredError *deferred) {
   json_error_t error;
   json_t *tree = Load(path, &error);
   const json_int_t version = json_integer_value(json_object_get(tree, "format_version"));
   if (AreResults(tree) && version <= RESULTS_FORMAT_VERSION) {
     ++*found;
-    return Add(set, path, tree, setback);
+    return Add(set, path, tree, deferred);
   }
   if (AreResults(tree))
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s was made by a newer phason, in format version %lld where this one reads up to "
-                "%d. Use that phason.",
-                path, (long long)version, RESULTS_FORMAT_VERSION);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s was made by a newer phason, in format version %lld where this one reads up to "
+               "%d. Use that phason.",
+               path, (long long)version, RESULTS_FORMAT_VERSION);
   else if (!tree)
-    SetbackNote(setback, PETSC_ERR_FILE_READ,
-                "%s is damaged or unreadable (%s). Make it again, or leave it out.", path,
-                error.text);
+    DeferError(deferred, PETSC_ERR_FILE_READ,
+               "%s is damaged or unreadable (%s). Make it again, or leave it out.", path,
+               error.text);
   else if (expected)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s does not hold phason's results. Give the folder of a run.", path);
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s does not hold phason's results. Give the folder of a run.", path);
   json_decref(tree);
-  return !setback->code;
+  return !deferred->code;
 }
 
 static bool FindResults(const char *folder, char path[PATH_MAX]) {
@@ -129,46 +130,46 @@ static bool IsFile(const char *path) {
 }
 
 static void ReadEntry(const char *folder, const char *name, int *found, RunSet *set,
-                      Setback *setback) {
+                      DeferredError *deferred) {
   char entry[PATH_MAX], path[PATH_MAX];
   if (name[0] == '.' || snprintf(entry, sizeof entry, "%s/%s", folder, name) >= PATH_MAX) return;
   if (FindResults(entry, path))
-    (void)ReadFile(path, false, found, set, setback);
+    (void)ReadFile(path, false, found, set, deferred);
   else if (fnmatch("*.json", name, 0) == 0 && IsFile(entry))
-    (void)ReadFile(entry, false, found, set, setback);
+    (void)ReadFile(entry, false, found, set, deferred);
 }
 
-static bool ReadFolder(const char *folder, RunSet *set, Setback *setback) {
+static bool ReadFolder(const char *folder, RunSet *set, DeferredError *deferred) {
   char path[PATH_MAX];
   struct dirent **entries = NULL;
   int found = 0;
-  if (FindResults(folder, path)) return ReadFile(path, true, &found, set, setback);
+  if (FindResults(folder, path)) return ReadFile(path, true, &found, set, deferred);
   const int count = scandir(folder, &entries, NULL, alphasort);
   if (count < 0)
-    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT,
-                        "Cannot open %s: %s. Give the folder of a run.", folder, strerror(errno));
+    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                         "Cannot open %s: %s. Give the folder of a run.", folder, strerror(errno));
   for (int i = 0; i < count; i++) {
-    if (!setback->code) ReadEntry(folder, entries[i]->d_name, &found, set, setback);
+    if (!deferred->code) ReadEntry(folder, entries[i]->d_name, &found, set, deferred);
     free(entries[i]);
   }
   free(entries);
   if (!found)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT,
-                "%s holds no results. Give the folder of a finished run, or one that holds such "
-                "folders.",
-                folder);
-  return !setback->code;
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s holds no results. Give the folder of a finished run, or one that holds such "
+               "folders.",
+               folder);
+  return !deferred->code;
 }
 
-bool RunSetRead(const char *const *places, int count, RunSet *set, Setback *setback) {
-  for (int i = 0, found = 0; i < count && !setback->code; i++) {
+bool RunSetRead(const char *const *places, int count, RunSet *set, DeferredError *deferred) {
+  for (int i = 0, found = 0; i < count && !deferred->code; i++) {
     char place[PATH_MAX];
     (void)snprintf(place, sizeof place, "%s", places[i]);
     for (size_t end = strlen(place); end > 1 && place[end - 1] == '/'; end--) place[end - 1] = '\0';
-    (void)(IsFile(place) ? ReadFile(place, true, &found, set, setback)
-                         : ReadFolder(place[0] ? place : "\"\"", set, setback));
+    (void)(IsFile(place) ? ReadFile(place, true, &found, set, deferred)
+                         : ReadFolder(place[0] ? place : "\"\"", set, deferred));
   }
-  return !setback->code;
+  return !deferred->code;
 }
 
 void RunSetDestroy(RunSet *set) {

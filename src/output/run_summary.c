@@ -1,20 +1,21 @@
-#include "phason/run_summary.h"
+#include "phason/output/run_summary.h"
 
 #include <string.h>
 
 #include "hdf5_image.h"
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
-static json_t *Load(const char *folder, const char *name, const char *format, Setback *setback) {
+static json_t *Load(const char *folder, const char *name, const char *format,
+                    DeferredError *deferred) {
   char path[PATH_MAX];
   json_error_t error;
   (void)snprintf(path, sizeof path, "%s/%s", folder, name);
   json_t *tree = json_load_file(path, 0, &error);
   const char *found = json_string_value(json_object_get(tree, "format"));
   if (found && strcmp(found, format) == 0) return tree;
-  SetbackNote(setback, PETSC_ERR_FILE_READ, "It is damaged, or not phason's: %s.",
-              tree ? "its format is another" : error.text);
+  DeferError(deferred, PETSC_ERR_FILE_READ, "It is damaged, or not phason's: %s.",
+             tree ? "its format is another" : error.text);
   json_decref(tree);
   return NULL;
 }
@@ -33,8 +34,8 @@ static void AppendMember(char line[RUN_SUMMARY_SIZE], const char *key, const jso
 }
 
 bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
-                         Setback *setback) {
-  json_t *record = Load(folder, RUN_PROBLEM_FILE, PROBLEM_FORMAT, setback), *value = NULL;
+                         DeferredError *deferred) {
+  json_t *record = Load(folder, RUN_PROBLEM_FILE, PROBLEM_FORMAT, deferred), *value = NULL;
   json_t *problem = json_object_get(record, "problem");
   const char *key = NULL;
   CopyText(record, json_object_get(record, "key") ? "key" : "name", summary->name,
@@ -42,33 +43,33 @@ bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_
   CopyText(problem, "base", summary->base, sizeof summary->base);
   json_object_foreach(problem, key, value) AppendMember(line, key, value);
   json_decref(record);
-  return !setback->code;
+  return !deferred->code;
 }
 
 bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
-                         Setback *setback) {
+                         DeferredError *deferred) {
   char base[TILING_NAME_SIZE];
-  json_t *results = Load(folder, RUN_RESULTS_JSON_FILE, RESULTS_FORMAT, setback);
+  json_t *results = Load(folder, RUN_RESULTS_JSON_FILE, RESULTS_FORMAT, deferred);
   const json_t *run = json_object_get(results, "run");
   summary->finished =
       !json_is_false(json_object_get(json_object_get(results, "sampling"), "finished")) &&
       !json_is_false(json_object_get(results, "finished"));
   CopyText(results, "base", base, sizeof base);
   if (summary->base[0] && strcmp(base, summary->base) != 0)
-    SetbackNote(setback, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", base);
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", base);
   AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
   AppendMember(line, "written", json_object_get(run, "date"));
   AppendMember(line, "version", json_object_get(run, "version"));
   json_decref(results);
-  return !setback->code;
+  return !deferred->code;
 }
 
 bool RunSummaryOfHdf5(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
-                      Setback *setback) {
+                      DeferredError *deferred) {
   char path[PATH_MAX];
   (void)summary;
   (void)snprintf(path, sizeof path, "%s/" RUN_RESULTS_HDF5_FILE, folder);
   (void)snprintf(line, RUN_SUMMARY_SIZE, "matches its checksum");
   return Hdf5ImageIsWhole(path) ||
-         SETBACK_FAIL(setback, PETSC_ERR_FILE_READ, "It is damaged, or has been edited.");
+         DEFER_FAILURE(deferred, PETSC_ERR_FILE_READ, "It is damaged, or has been edited.");
 }

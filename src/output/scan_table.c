@@ -1,4 +1,4 @@
-#include "phason/scan_results.h"
+#include "phason/output/scan_results.h"
 #include "results_parts.h"
 
 /* Of a fitted stiffness, relative to the exact one. Default grids stay well below it. */

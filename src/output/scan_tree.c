@@ -1,5 +1,5 @@
-#include "phason/scan_results.h"
-#include "phason/values.h"
+#include "phason/output/scan_results.h"
+#include "phason/output/values.h"
 #include "results_parts.h"
 
 const char *const PROTOCOL_NAMES[] = {[PROTOCOL_VOLUME] = "volume", [PROTOCOL_LAYER] = "layer"};

@@ -1,9 +1,9 @@
-#include "phason/scatter_report.h"
+#include "phason/output/scatter_report.h"
 
 #include <math.h>
 
-#include "phason/results.h"
-#include "phason/values.h"
+#include "phason/output/results.h"
+#include "phason/output/values.h"
 
 enum { ANGLES = 180, CONTOURS = 5, PRINTED_ANGLES = 12 };
 
@@ -43,7 +43,7 @@ json_t *ScatterResults(const Problem *problem, const Scattering *scattering, Sca
 }
 
 bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char *folder,
-                      Setback *setback) {
+                      DeferredError *deferred) {
   Draft draft;
   if (DraftOpen(&draft)) (void)fputs("along,across,qx,qy,qz,intensity\n", draft.stream);
   for (int place = 0; draft.stream && place < grid.points * grid.points; place++) {
@@ -55,7 +55,7 @@ bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char
                     along * scattering->along[i] + across * scattering->across[i] + 0.0);
     (void)fprintf(draft.stream, "%.12g\n", ScatteringInPlane(scattering, along, across));
   }
-  return DraftSave(&draft, folder, "intensity", ".csv", setback);
+  return DraftSave(&draft, folder, "intensity", ".csv", deferred);
 }
 
 static double AtUnitDistance(const Scattering *scattering, double angle) {

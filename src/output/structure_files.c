@@ -1,4 +1,4 @@
-#include "phason/whole_file.h"
+#include "phason/base/whole_file.h"
 #include "structure_formats.h"
 
 const char *const STRUCTURE_FORMAT_NAMES[STRUCTURE_FORMATS] = {"xyz", "cif", "vtk"};
@@ -18,7 +18,7 @@ static bool LayOut(const Structure *structure, const StructureFiles *files, int 
 }
 
 bool StructureFilesWrite(const char *folder, const Structure *structure,
-                         const StructureFiles *files, Setback *setback) {
+                         const StructureFiles *files, DeferredError *deferred) {
   char names[STRUCTURE_FORMATS][NAME_MAX + 1], *texts[STRUCTURE_FORMATS] = {NULL};
   WholeFile whole[STRUCTURE_FORMATS];
   int count = 0;
@@ -29,12 +29,12 @@ bool StructureFilesWrite(const char *folder, const Structure *structure,
     (void)snprintf(names[format], sizeof *names, "%s.%s", files->name,
                    STRUCTURE_FORMAT_NAMES[format]);
     ok = LayOut(structure, files, format, &texts[format], &size) ||
-         SETBACK_FAIL(setback, PETSC_ERR_MEM,
-                      "There is no memory left to lay out %s. Choose a smaller structure.",
-                      names[format]);
+         DEFER_FAILURE(deferred, PETSC_ERR_MEM,
+                       "There is no memory left to lay out %s. Choose a smaller structure.",
+                       names[format]);
     whole[count++] = (WholeFile){names[format], texts[format], size};
   }
-  ok = ok && WholeFilesWrite(folder, whole, count, setback);
+  ok = ok && WholeFilesWrite(folder, whole, count, deferred);
   for (int format = 0; format < STRUCTURE_FORMATS; format++) free(texts[format]);
   return ok;
 }

@@ -2,7 +2,7 @@
 #ifndef PHASON_OUTPUT_STRUCTURE_FORMATS_H
 #define PHASON_OUTPUT_STRUCTURE_FORMATS_H
 
-#include "phason/structure_files.h"
+#include "phason/output/structure_files.h"
 
 typedef struct {
   FILE *stream;

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "phason/run_set.h"
+#include "phason/output/run_set.h"
 
 static TowerForm FormOf(const Run *run) {
   if (RunValue(run, "dimension", 0).value == 2) return TOWER_STRIP;
@@ -101,7 +101,7 @@ static void KeepTheBest(RunSet *runs, const char *tiling) {
 }
 
 /* Results that a user has typed may leave the base's area and strain to be worked out. */
-static bool Measure(const Run *run, Tower *tower, Setback *setback) {
+static bool Measure(const Run *run, Tower *tower, DeferredError *deferred) {
   char message[TILING_MESSAGE_SIZE];
   Tiling *tiling = NULL;
   tower->area = RunValue(run, "area", 0).value;
@@ -112,8 +112,8 @@ static bool Measure(const Run *run, Tower *tower, Setback *setback) {
   if (tower->area > 0 && isfinite(tower->area + RunValue(run, "base_strain", 0).value)) return true;
   const TilingRequest request = {.name = RunText(run, "tiling"), .base = RunText(run, "base")};
   if (TilingCreate(&request, &tiling, message) != TILING_OK)
-    return SETBACK_FAIL(setback, PETSC_ERR_USER_INPUT, "%s gives no area for its base: %s",
-                        run->source, message);
+    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT, "%s gives no area for its base: %s",
+                         run->source, message);
   tower->area = tiling->shape.area;
   memcpy(tower->base_strain, tiling->shape.base_strain, sizeof tower->base_strain);
   TilingDestroy(&tiling);
@@ -150,11 +150,11 @@ static void Average(Measured *mean, Measured other) {
   *mean = (Measured){mean->value + share * (other.value - mean->value), other.error * sqrt(share)};
 }
 
-static bool AddRun(const Run *run, TowerSet *towers, Setback *setback) {
+static bool AddRun(const Run *run, TowerSet *towers, DeferredError *deferred) {
   Tower tower = {.form = FormOf(run), .sampled = Grade(run) == 0, .stored = run->stored},
         *same = towers->list;
   (void)snprintf(tower.base, sizeof tower.base, "%s", RunText(run, "base"));
-  if (!Measure(run, &tower, setback)) return false;
+  if (!Measure(run, &tower, deferred)) return false;
   ReadQuantities(run, &tower);
   while (same < towers->list + towers->count && strcmp(same->base, tower.base) != 0) same++;
   if (same == towers->list + towers->count) {
@@ -174,13 +174,13 @@ static int CompareAreas(const void *left, const void *right) {
   return strcmp(one->base, other->base);
 }
 
-bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, Setback *setback) {
+bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred) {
   *towers = (TowerSet){tiling, .list = calloc(runs->count + 1, sizeof(Tower))};
-  if (!towers->list) return SETBACK_FAIL(setback, PETSC_ERR_MEM, "There is no memory left.");
+  if (!towers->list) return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
   KeepOneEnsemble(runs, tiling);
   KeepTheBest(runs, tiling);
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (Competes(run, tiling) && !AddRun(run, towers, setback)) return false;
+    if (Competes(run, tiling) && !AddRun(run, towers, deferred)) return false;
   qsort(towers->list, towers->count, sizeof(Tower), CompareAreas);
   return true;
 }

@@ -3,23 +3,18 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "phason/model/model.h"
+
 /* L is the length of a basis vector. Entropies are in k_B and energies in kT. A key that means
- * several things is listed with its group. */
+ * several things is listed with its group. The thermodynamic quantities bring their own. */
 static const struct {
   const char *key, *units;
 } UNITS[] = {
     {"area", "L^2"},
     {"mu", "kT/L^3"},
     {"cell_energy", "kT"},
-    {"entropy_per_volume", "k_B/L^3"},
-    {"entropy_per_node", "k_B"},
-    {"free_energy_density", "kT/L^3"},
     {"free_energy_error", "kT/L^3"},
     {"entropy_correction", "k_B/L^3"},
-    {"energy_density", "kT/L^3"},
-    {"stiffness", "kT/L^3"},
-    {"node_density", "1/L^3"},
-    {"tile_density", "1/L^3"},
     {"K1", "kT/L^3"},
     {"K2", "kT/L^3"},
     {"delta_f_per_node", "kT"},
@@ -58,6 +53,8 @@ static const struct {
 };
 
 static const char *Find(const char *key) {
+  for (const StateVariable *variable = STATE_VARIABLES; variable->key; variable++)
+    if (strcmp(key, variable->key) == 0) return variable->units;
   for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; i++)
     if (strcmp(key, UNITS[i].key) == 0) return UNITS[i].units;
   return NULL;

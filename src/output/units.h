@@ -1,6 +1,6 @@
 /* The units of the numbers in a results file. */
-#ifndef PHASON_UNITS_H
-#define PHASON_UNITS_H
+#ifndef PHASON_OUTPUT_UNITS_H
+#define PHASON_OUTPUT_UNITS_H
 
 #include <stdbool.h>
 

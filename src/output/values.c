@@ -1,4 +1,4 @@
-#include "phason/values.h"
+#include "phason/output/values.h"
 
 #include <float.h>
 #include <math.h>
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 json_t *ValueNumber(double number) { return json_real(number == 0 ? 0 : number); }
 

@@ -4,7 +4,7 @@
 
 #include "cycle.h"
 #include "extrapolate.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 /* The default work. Large surfaces take longer and fill memory sooner, so fewer are expanded. */
 static const double MOST_EXPANSIONS = 2e6, MOST_EXPANDED_BYTES = 7e8;

@@ -1,7 +1,7 @@
 /* What solve costs for each surface, and the job that follows from it. */
 #include <math.h>
 
-#include "phason/plan.h"
+#include "phason/plan/plan.h"
 
 /* Measured costs, in bytes. A change to the search, the solver or their files belongs here too. */
 static const double RANK_START_UP = 55e6;

@@ -1,8 +1,8 @@
 #include "cycle.h"
 
+#include "phason/graph/tiling_call.h"
 #include "sightings.h"
 #include "stack.h"
-#include "tiling_call.h"
 
 /* The round of a sighting, here. */
 enum { ON_PATH = 1, LEFT = 2 };
@@ -66,8 +66,8 @@ PetscErrorCode CycleFind(Tiling *tiling, bool *found) {
   Descent descent = {.tiling = tiling};
   PetscFunctionBeginUser;
   const PetscErrorCode code = Descend(&descent);
-  PagesFree(&descent.stack.pages);
-  PagesFree(&descent.sightings.slots);
+  MappedBufferFree(&descent.stack.pages);
+  MappedBufferFree(&descent.sightings.slots);
   *found = descent.found;
   PetscFunctionReturn(code);
 }

@@ -5,7 +5,7 @@
 #include <petscsys.h>
 #include <stdbool.h>
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 /* Stops at the first cycle, which as a rule comes soon, but otherwise expands the whole graph. */
 PetscErrorCode CycleFind(Tiling *tiling, bool *found);

@@ -2,7 +2,7 @@
 #ifndef PHASON_PLAN_EXTRAPOLATE_H
 #define PHASON_PLAN_EXTRAPOLATE_H
 
-#include "phason/plan.h"
+#include "phason/plan/plan.h"
 #include "survey.h"
 
 /* The tallies must cover the second half of the survey's expansions, and `past_peak` says that

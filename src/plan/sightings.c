@@ -16,10 +16,10 @@ static PetscErrorCode Grow(Sightings *sightings) {
                       .count = sightings->count};
   const Sighting *slots = sightings->slots.data;
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&larger.slots, larger.slot_count * sizeof(Sighting)));
+  PetscCall(MappedBufferReserve(&larger.slots, larger.slot_count * sizeof(Sighting)));
   for (size_t i = 0; i < sightings->slot_count; i++)
     if (slots[i].round) *FindSlot(&larger, slots[i].fingerprint) = slots[i];
-  PagesFree(&sightings->slots);
+  MappedBufferFree(&sightings->slots);
   *sightings = larger;
   PetscFunctionReturn(0);
 }

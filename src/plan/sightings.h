@@ -2,8 +2,8 @@
 #ifndef PHASON_PLAN_SIGHTINGS_H
 #define PHASON_PLAN_SIGHTINGS_H
 
-#include "phason/pages.h"
-#include "phason/tiling.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/tiling/tiling.h"
 
 typedef struct {
   Fingerprint fingerprint;
@@ -13,7 +13,7 @@ typedef struct {
 
 /* An open-addressed table. Starts as {0}. */
 typedef struct {
-  Pages slots;
+  MappedBuffer slots;
   size_t slot_count;
   int64_t count;
 } Sightings;

@@ -2,11 +2,11 @@
 #ifndef PHASON_PLAN_STACK_H
 #define PHASON_PLAN_STACK_H
 
-#include "phason/pages.h"
+#include "phason/base/mapped_buffer.h"
 
 /* Starts as {0}. */
 typedef struct {
-  Pages pages; /* each string is followed by its length */
+  MappedBuffer pages; /* each string is followed by its length */
   size_t bytes;
   int64_t count;
 } Stack;
@@ -14,7 +14,7 @@ typedef struct {
 static inline PetscErrorCode StackPush(Stack *stack, const void *string, size_t length) {
   const uint32_t stored = (uint32_t)length;
   PetscFunctionBeginHot;
-  PetscCall(PagesReserve(&stack->pages, stack->bytes + length + sizeof stored));
+  PetscCall(MappedBufferReserve(&stack->pages, stack->bytes + length + sizeof stored));
   uint8_t *top = (uint8_t *)stack->pages.data + stack->bytes;
   memcpy(top, string, length);
   memcpy(top + length, &stored, sizeof stored);

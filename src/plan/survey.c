@@ -1,6 +1,6 @@
 #include "survey.h"
 
-#include "tiling_call.h"
+#include "phason/graph/tiling_call.h"
 
 /* Two branches of one walk often join again within a few steps, on a graph of any size. Only a
  * surface that another walker found, or that is older than this, says how large the graph is. */
@@ -75,7 +75,8 @@ void SurveyClearTallies(Survey *survey) {
 }
 
 void SurveyFree(Survey *survey) {
-  for (int i = 0; i < survey->walker_count; i++) PagesFree(&survey->walkers[i].waiting.pages);
+  for (int i = 0; i < survey->walker_count; i++)
+    MappedBufferFree(&survey->walkers[i].waiting.pages);
   (void)PetscFree(survey->walkers);
-  PagesFree(&survey->sightings.slots);
+  MappedBufferFree(&survey->sightings.slots);
 }

@@ -10,7 +10,7 @@ enum { BRANCH_BITS = 16 };
 /* A walker as it is being expanded. */
 typedef struct {
   const Walker *walker;
-  Portrait portrait;
+  SurfaceFeatures features;
   double log_importance;
 } Parent;
 
@@ -29,7 +29,7 @@ static PetscErrorCode Receive(void *context, ExchangeBatch *batch) {
   Population *population = context;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&population->records, population->record_bytes + batch->bytes));
+  PetscCall(MappedBufferReserve(&population->records, population->record_bytes + batch->bytes));
   memcpy((char *)population->records.data + population->record_bytes, batch->records, batch->bytes);
   population->record_bytes += batch->bytes;
   PetscFunctionReturn(0);
@@ -52,7 +52,7 @@ static PetscErrorCode Post(const Medium *medium, const Successor *successor, Wal
 /* Measures the step in the tower's frame, from centre to centre and by the volume of its tiles.
  * Around a cycle that changes nothing, but one node's jumps would make the weights swing. */
 static Step SmoothStep(const Medium *medium, const Parent *parent, const Successor *successor,
-                       const Portrait *portrait) {
+                       const SurfaceFeatures *features) {
   const TilingShape *shape = &medium->tiling->shape;
   Step step;
   TilingReadStep(medium->tiling, successor->step, &step);
@@ -60,14 +60,14 @@ static Step SmoothStep(const Medium *medium, const Parent *parent, const Success
   for (int kind = 0; kind < shape->kinds; kind++)
     step.rise += step.tiles[kind] * shape->kind_volume[kind] / shape->area;
   for (int i = 0; i < shape->axes; i++) {
-    const double centre = step.mirror >> i & 1 ? -portrait->centre[i] : portrait->centre[i];
-    const double shift = step.shift[i] + centre - parent->portrait.centre[i];
+    const double centre = step.mirror >> i & 1 ? -features->centre[i] : features->centre[i];
+    const double shift = step.shift[i] + centre - parent->features.centre[i];
     step.shift[i] = parent->walker->frame >> i & 1 ? -shift : shift;
   }
   return step;
 }
 
-static double LogWeight(const Medium *medium, const Step *step) {
+static double StepLogWeight(const Medium *medium, const Step *step) {
   const TilingShape *shape = &medium->tiling->shape;
   double cost = medium->s * shape->area * step->rise;
   for (int i = 0; i < shape->axes; i++) cost += shape->area * medium->field.mu[i] * step->shift[i];
@@ -81,15 +81,15 @@ static PetscErrorCode WeighBranches(const Medium *medium, const Parent *parent,
                                     const Successor *successors, int count, Branch *branches,
                                     double *log_growth) {
   double greatest = -INFINITY, sum = 0;
-  Portrait portrait;
+  SurfaceFeatures features;
 
   PetscFunctionBeginHot;
   for (int i = 0; i < count; i++) {
-    PetscCall(CheckTiling(medium->tiling, TilingPortray(medium->tiling, successors[i].surface,
-                                                        successors[i].surface_bytes, &portrait)));
-    branches[i].step = SmoothStep(medium, parent, &successors[i], &portrait);
-    branches[i].log_factor = LogWeight(medium, &branches[i].step) +
-                             ImportanceLog(medium->importance, &portrait) - parent->log_importance;
+    PetscCall(CheckTiling(medium->tiling, TilingFeatures(medium->tiling, successors[i].surface,
+                                                         successors[i].surface_bytes, &features)));
+    branches[i].step = SmoothStep(medium, parent, &successors[i], &features);
+    branches[i].log_factor = StepLogWeight(medium, &branches[i].step) +
+                             ImportanceLog(medium->importance, &features) - parent->log_importance;
     greatest = fmax(greatest, branches[i].log_factor);
   }
   for (int i = 0; i < count; i++) sum += branches[i].share = exp(branches[i].log_factor - greatest);
@@ -116,16 +116,16 @@ static PetscErrorCode ExpandWalker(Medium *medium, int population, const Walker 
   int count;
 
   PetscFunctionBeginHot;
-  PetscCall(
-      CheckTiling(tiling, TilingPortray(tiling, walker->surface, walker->bytes, &parent.portrait)));
-  parent.log_importance = ImportanceLog(medium->importance, &parent.portrait);
+  PetscCall(CheckTiling(tiling,
+                        TilingFeatures(tiling, walker->surface, walker->bytes, &parent.features)));
+  parent.log_importance = ImportanceLog(medium->importance, &parent.features);
   PetscCall(CheckTiling(tiling,
                         TilingExpand(tiling, walker->surface, walker->bytes, &successors, &count)));
-  PetscCall(PagesReserve(&medium->branches, count * sizeof(Branch)));
+  PetscCall(MappedBufferReserve(&medium->branches, count * sizeof(Branch)));
   Branch *branches = medium->branches.data;
   PetscCall(WeighBranches(medium, &parent, successors, count, branches, &log_growth));
   if (medium->importance->learning)
-    ImportanceObserve(medium->importance, &parent.portrait, walker->weight, exp(log_growth));
+    ImportanceObserve(medium->importance, &parent.features, walker->weight, exp(log_growth));
   const double worth = fmax(round(walker->weight * exp(log_growth) / medium->unit_weight), 1);
   if (worth < count)
     Thin(branches, count, worth, RandomFraction(medium, FOR_THINNING, population, place));
@@ -143,7 +143,7 @@ static PetscErrorCode ExpandWalker(Medium *medium, int population, const Walker 
 }
 
 PetscErrorCode PopulationExpand(Population *population, Medium *medium) {
-  const Pages parents = population->records;
+  const MappedBuffer parents = population->records;
   int64_t next = 0, end = 0;
 
   PetscFunctionBeginUser;

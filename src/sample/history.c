@@ -1,7 +1,7 @@
 /* docs/sampling.md explains the estimate and its errors. */
 #include "history.h"
 
-#include "series.h"
+#include "phason/analysis/series.h"
 
 /* The blocks whose growth reweights a measurement: those that it covers, and two before. */
 enum { MEMORY = WINDOWS + 2 };

@@ -3,7 +3,7 @@
 #define PHASON_SAMPLE_HISTORY_H
 
 #include "moments.h"
-#include "phason/sample.h"
+#include "phason/sample/sample.h"
 
 /* One population over one block of steps. */
 typedef struct {

@@ -10,13 +10,13 @@ static const double full_rate = 0.04, walkers_for_half_rate = 20;
  * population into dead ends. */
 static const double area_at_full_rate = 600;
 
-void ImportanceObserve(Importance *importance, const Portrait *portrait, double weight,
+void ImportanceObserve(Importance *importance, const SurfaceFeatures *features, double weight,
                        double growth) {
   const int64_t before = llround(weight * fixed_one);
   const int64_t after = llround(weight * fmin(growth, greatest_growth) * fixed_one);
-  for (int i = 0; i < portrait->feature_count; i++) {
-    importance->before_and_after[portrait->feature[i]][0] += before;
-    importance->before_and_after[portrait->feature[i]][1] += after;
+  for (int i = 0; i < features->feature_count; i++) {
+    importance->before_and_after[features->feature[i]][0] += before;
+    importance->before_and_after[features->feature[i]][1] += after;
   }
 }
 

@@ -6,7 +6,7 @@
 #include <petscsys.h>
 #include <stdbool.h>
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 /* Starts as {0}, which weighs all surfaces alike. */
 typedef struct {
@@ -16,14 +16,14 @@ typedef struct {
   int64_t before_and_after[TILING_FEATURES][2];
 } Importance;
 
-static inline double ImportanceLog(const Importance *importance, const Portrait *portrait) {
+static inline double ImportanceLog(const Importance *importance, const SurfaceFeatures *features) {
   double sum = 0;
-  for (int i = 0; i < portrait->feature_count; i++) sum += importance->worth[portrait->feature[i]];
+  for (int i = 0; i < features->feature_count; i++) sum += importance->worth[features->feature[i]];
   return sum;
 }
 
 /* Notes by what factor a walker's weight has grown in a step. */
-void ImportanceObserve(Importance *importance, const Portrait *portrait, double weight,
+void ImportanceObserve(Importance *importance, const SurfaceFeatures *features, double weight,
                        double growth);
 
 /* Collective. Raises the worth of features whose walkers have outgrown the population. With the

@@ -5,9 +5,9 @@
 #include <Random123/philox.h>
 
 #include "importance.h"
-#include "phason/exchange.h"
-#include "phason/pages.h"
-#include "phason/solution.h"
+#include "phason/base/exchange.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/model/model.h"
 
 typedef struct {
   MPI_Comm comm;
@@ -19,7 +19,7 @@ typedef struct {
   double unit_weight; /* walkers are kept at about this, where a population weighs 1 */
   double s;
   int64_t seed, step;
-  Pages branches; /* room to work in */
+  MappedBuffer branches; /* room to work in */
 } Medium;
 
 typedef enum { FOR_SEEDS, FOR_THINNING, FOR_WEEDING } Purpose;

@@ -6,7 +6,7 @@
 #ifndef PHASON_SAMPLE_MOMENTS_H
 #define PHASON_SAMPLE_MOMENTS_H
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 enum { WINDOWS = 4 };
 

@@ -9,8 +9,8 @@ enum { NAME_SIZE = 32 };
 PetscErrorCode PopulationListRecords(Population *population) {
   PetscFunctionBeginUser;
   population->count = 0;
-  PetscCall(PagesReserve(&population->walkers,
-                         population->record_bytes / sizeof(Walker) * sizeof(Walker *)));
+  PetscCall(MappedBufferReserve(&population->walkers,
+                                population->record_bytes / sizeof(Walker) * sizeof(Walker *)));
   for (size_t at = 0; at < population->record_bytes;) {
     Walker *walker = (Walker *)((char *)population->records.data + at);
     PopulationWalkers(population)[population->count++] = walker;
@@ -45,20 +45,20 @@ void PopulationShiftWindows(Population *population) {
   }
 }
 
-static StoreArray Array(const char *stem, int number, int64_t rows, void *data,
-                        char name[NAME_SIZE]) {
+static Hdf5Array Array(const char *stem, int number, int64_t rows, void *data,
+                       char name[NAME_SIZE]) {
   (void)snprintf(name, NAME_SIZE, "%s_%d", stem, number);
-  return (StoreArray){name, STORE_UINT64, 1, rows, data};
+  return (Hdf5Array){name, HDF5_UINT64, 1, rows, data};
 }
 
 /* The parents' records are free between steps, and take the sizes and a copy without gaps. */
-PetscErrorCode PopulationWrite(Population *population, Store *store) {
+PetscErrorCode PopulationWrite(Population *population, Hdf5File *h5) {
   char name[NAME_SIZE];
   int64_t used = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&population->spare_records,
-                         population->record_bytes + population->count * sizeof(uint64_t)));
+  PetscCall(MappedBufferReserve(&population->spare_records,
+                                population->record_bytes + population->count * sizeof(uint64_t)));
   uint64_t *sizes = population->spare_records.data, *words = sizes + population->count;
   for (int64_t i = 0; i < population->count; i++) {
     const Walker *walker = PopulationWalkers(population)[i];
@@ -66,36 +66,36 @@ PetscErrorCode PopulationWrite(Population *population, Store *store) {
     memcpy(words + used, walker, WalkerBytes(walker));
     used += (int64_t)sizes[i];
   }
-  PetscCall(StoreWriteArray(
-      store, Array("walker_words", population->number, population->count, sizes, name)));
-  PetscCall(StoreWriteArray(store, Array("walkers", population->number, used, words, name)));
+  PetscCall(Hdf5WriteArray(
+      h5, Array("walker_words", population->number, population->count, sizes, name)));
+  PetscCall(Hdf5WriteArray(h5, Array("walkers", population->number, used, words, name)));
   PetscFunctionReturn(0);
 }
 
 /* Any rank may expand any walker, so an even share will do until the next step. */
-PetscErrorCode PopulationRead(Population *population, Store *store, const Setback *setback) {
+PetscErrorCode PopulationRead(Population *population, Hdf5File *h5, const DeferredError *deferred) {
   char name[NAME_SIZE];
   int64_t count = 0, words = 0;
 
   PetscFunctionBeginUser;
   PetscCall(
-      StoreCountRows(store, Array("walker_words", population->number, 0, NULL, name).name, &count));
-  count = StoreEvenShare(store, count);
-  PetscCall(PagesReserve(&population->spare_records, count * sizeof(uint64_t)));
+      Hdf5CountRows(h5, Array("walker_words", population->number, 0, NULL, name).name, &count));
+  count = Hdf5EvenShare(h5, count);
+  PetscCall(MappedBufferReserve(&population->spare_records, count * sizeof(uint64_t)));
   uint64_t *sizes = population->spare_records.data;
-  PetscCall(StoreReadArray(store, Array("walker_words", population->number, count, sizes, name)));
-  for (int64_t i = 0; i < count && !setback->code; i++) words += (int64_t)sizes[i];
-  PetscCall(PagesReserve(&population->records, words * sizeof(uint64_t)));
-  PetscCall(StoreReadArray(
-      store, Array("walkers", population->number, words, population->records.data, name)));
-  population->record_bytes = setback->code ? 0 : words * sizeof(uint64_t);
+  PetscCall(Hdf5ReadArray(h5, Array("walker_words", population->number, count, sizes, name)));
+  for (int64_t i = 0; i < count && !deferred->code; i++) words += (int64_t)sizes[i];
+  PetscCall(MappedBufferReserve(&population->records, words * sizeof(uint64_t)));
+  PetscCall(Hdf5ReadArray(
+      h5, Array("walkers", population->number, words, population->records.data, name)));
+  population->record_bytes = deferred->code ? 0 : words * sizeof(uint64_t);
   PetscCall(PopulationListRecords(population));
   PetscFunctionReturn(0);
 }
 
 void PopulationFree(Population *population) {
-  PagesFree(&population->records);
-  PagesFree(&population->spare_records);
-  PagesFree(&population->walkers);
+  MappedBufferFree(&population->records);
+  MappedBufferFree(&population->spare_records);
+  MappedBufferFree(&population->walkers);
   *population = (Population){.number = population->number};
 }

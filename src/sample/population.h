@@ -7,7 +7,7 @@
 
 #include "medium.h"
 #include "moments.h"
-#include "phason/checkpoint.h"
+#include "phason/base/checkpoint.h"
 
 enum { SEEDS_EACH = 32 };
 
@@ -25,9 +25,9 @@ typedef struct {
 /* Starts with its number, and otherwise 0. */
 typedef struct {
   int number;
-  Pages records, spare_records;
+  MappedBuffer records, spare_records;
   size_t record_bytes;
-  Pages walkers; /* pointers into records */
+  MappedBuffer walkers; /* pointers into records */
   int64_t count;
 } Population;
 
@@ -55,9 +55,9 @@ void PopulationShiftWindows(Population *population);
 /* Points the walkers at all the records. Not collective. */
 PetscErrorCode PopulationListRecords(Population *population);
 
-/* After a setback the population is empty. */
-PetscErrorCode PopulationWrite(Population *population, Store *store);
-PetscErrorCode PopulationRead(Population *population, Store *store, const Setback *setback);
+/* After a deferred error the population is empty. */
+PetscErrorCode PopulationWrite(Population *population, Hdf5File *h5);
+PetscErrorCode PopulationRead(Population *population, Hdf5File *h5, const DeferredError *deferred);
 
 void PopulationFree(Population *population);
 

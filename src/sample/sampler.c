@@ -4,8 +4,8 @@
 
 #include <inttypes.h>
 
-#include "phason/failure.h"
-#include "phason/progress.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
 
 enum { FIRST_STEPS = 40, LEARNING_BLOCKS = 5, LEAST_BLOCK_STEPS = 16 };
 
@@ -95,8 +95,8 @@ static PetscErrorCode RecordBlock(Sampler *sampler) {
   double log_growth = 0, rise = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(
-      PagesReserve(&sampler->blocks, (clock->blocks + 1) * SAMPLE_POPULATIONS * sizeof(Block)));
+  PetscCall(MappedBufferReserve(&sampler->blocks,
+                                (clock->blocks + 1) * SAMPLE_POPULATIONS * sizeof(Block)));
   Block *blocks = (Block *)sampler->blocks.data + clock->blocks++ * SAMPLE_POPULATIONS;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
     blocks[i] = (Block){.s = clock->s, .log_growth = clock->log_growth[i]};
@@ -203,7 +203,7 @@ static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateLi
     const int64_t saved = CheckpointsWritten(checkpoints).count;
     const double bytes = (double)(sampler->populations[0].record_bytes * SAMPLE_POPULATIONS);
     const PetscErrorCode outcome =
-        CheckpointsOffer(checkpoints, &stage, (CheckpointNeeds){bytes, 0});
+        CheckpointsPoll(checkpoints, &stage, (CheckpointNeeds){bytes, 0});
     if (listener && CheckpointsWritten(checkpoints).count > saved) {
       const Estimate looked_at = sampler->estimate;
       PetscCall(UpdateEstimate(sampler));
@@ -233,8 +233,8 @@ PetscErrorCode SampleRun(MPI_Comm comm, Tiling *tiling, const SampleRequest *req
   const PetscErrorCode outcome = Run(&sampler, checkpoints, listener, context);
   *estimate = sampler.estimate;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) PopulationFree(&sampler.populations[i]);
-  PagesFree(&sampler.blocks);
-  PagesFree(&sampler.medium.branches);
+  MappedBufferFree(&sampler.blocks);
+  MappedBufferFree(&sampler.medium.branches);
   PetscCall(PetscFree(sampler.medium.importance));
   PetscCall(ExchangeDestroy(&sampler.medium.exchange));
   PetscCall(outcome);

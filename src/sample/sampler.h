@@ -19,7 +19,7 @@ typedef struct {
   Medium medium;
   Population populations[SAMPLE_POPULATIONS];
   Clockwork clock;
-  Pages blocks;
+  MappedBuffer blocks;
   Estimate estimate;
 } Sampler;
 

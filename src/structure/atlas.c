@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#include "../plan/tiling_call.h"
-#include "phason/limits.h"
-#include "phason/plan.h"
-#include "phason/progress.h"
+#include "phason/base/limits.h"
+#include "phason/base/progress.h"
+#include "phason/graph/tiling_call.h"
+#include "phason/plan/plan.h"
 
 /* A graph that passes this size is surveyed, so that a hopeless search ends within seconds. */
 enum { SURVEY_AT = 20000, SURVEY_EXPANSIONS = 40000 };
@@ -25,10 +25,10 @@ static PetscErrorCode Reserve(Atlas *atlas, size_t more_bytes, size_t edges) {
   const size_t count = (size_t)atlas->count + 2;
   const size_t used = atlas->count ? atlas->byte_start[atlas->count] : 0;
   PetscFunctionBeginHot;
-  PetscCall(PagesReserve(&atlas->pages[0], count * sizeof *atlas->edge_start));
-  PetscCall(PagesReserve(&atlas->pages[1], (edges + 1) * sizeof *atlas->edges));
-  PetscCall(PagesReserve(&atlas->pages[2], count * sizeof *atlas->byte_start));
-  PetscCall(PagesReserve(&atlas->pages[3], used + more_bytes));
+  PetscCall(MappedBufferReserve(&atlas->pages[0], count * sizeof *atlas->edge_start));
+  PetscCall(MappedBufferReserve(&atlas->pages[1], (edges + 1) * sizeof *atlas->edges));
+  PetscCall(MappedBufferReserve(&atlas->pages[2], count * sizeof *atlas->byte_start));
+  PetscCall(MappedBufferReserve(&atlas->pages[3], used + more_bytes));
   atlas->edge_start = atlas->pages[0].data;
   atlas->edges = atlas->pages[1].data;
   atlas->byte_start = atlas->pages[2].data;
@@ -127,7 +127,7 @@ PetscErrorCode AtlasBuild(Tiling *tiling, int seeds, double memory_bytes, const 
 
 void AtlasFree(Atlas *atlas) {
   for (size_t i = 0; i < sizeof atlas->pages / sizeof *atlas->pages; i++)
-    PagesFree(&atlas->pages[i]);
+    MappedBufferFree(&atlas->pages[i]);
   KeyTableFree(&atlas->step_bytes);
   KeyTableFree(&atlas->fingerprints);
   (void)PetscFree(atlas->steps);

@@ -2,9 +2,9 @@
 #ifndef PHASON_STRUCTURE_ATLAS_H
 #define PHASON_STRUCTURE_ATLAS_H
 
-#include "phason/key_table.h"
-#include "phason/pages.h"
-#include "phason/tiling.h"
+#include "phason/base/key_table.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/tiling/tiling.h"
 
 enum { ATLAS_MOST_SURFACES = 2000000 };
 
@@ -28,7 +28,7 @@ typedef struct {
   size_t *byte_start; /* count + 1 offsets into bytes */
   uint8_t *bytes;
   KeyTable fingerprints;
-  Pages pages[4];
+  MappedBuffer pages[4];
 } Atlas;
 
 /* Finds all that `seeds` first surfaces lead to. A graph beyond ATLAS_MOST_SURFACES or the memory

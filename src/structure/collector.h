@@ -2,8 +2,8 @@
 #ifndef PHASON_STRUCTURE_COLLECTOR_H
 #define PHASON_STRUCTURE_COLLECTOR_H
 
-#include "phason/key_table.h"
-#include "phason/structure.h"
+#include "phason/base/key_table.h"
+#include "phason/structure/structure.h"
 
 typedef struct {
   Structure *structure;

@@ -3,7 +3,7 @@
 #define PHASON_STRUCTURE_EQUILIBRIUM_H
 
 #include "atlas.h"
-#include "phason/solution.h"
+#include "phason/model/model.h"
 
 typedef struct {
   int32_t target, edge; /* a place in the chain, and an edge of the atlas */

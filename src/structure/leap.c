@@ -1,6 +1,6 @@
 #include "leap.h"
 
-#include "phason/least_squares.h"
+#include "phason/analysis/least_squares.h"
 
 enum { MODES = 6, ITERATES = MODES + 2 };
 

@@ -1,11 +1,11 @@
-#include "phason/tower.h"
+#include "phason/structure/tower.h"
 
 #include <math.h>
 
 #include "collector.h"
 #include "dice.h"
 #include "equilibrium.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 struct TowerSource {
   Atlas atlas;
@@ -62,7 +62,7 @@ static int32_t DrawMove(const Equilibrium *chain, int32_t from, Dice *dice) {
 
 /* The window starts a thickness above that plane, so that the walk itself builds all of it. */
 static PetscErrorCode DrawWalk(const TowerSource *source, double height, Dice *dice,
-                               Pages *branches, TilingWalk *walk, double *bottom) {
+                               MappedBuffer *branches, TilingWalk *walk, double *bottom) {
   const Atlas *atlas = &source->atlas;
   const Equilibrium *chain = &source->chain;
   const double thickness = atlas->tiling->shape.thickness;
@@ -74,7 +74,7 @@ static PetscErrorCode DrawWalk(const TowerSource *source, double height, Dice *d
   *bottom = DiceThrow(dice) * MoveStep(atlas, move)->rise + thickness;
   double reached = 0;
   while (reached <= *bottom + height + thickness) {
-    PetscCall(PagesReserve(branches, (walk->steps + 1) * sizeof *walk->branch));
+    PetscCall(MappedBufferReserve(branches, (walk->steps + 1) * sizeof *walk->branch));
     ((uint16_t *)branches->data)[walk->steps++] =
         (uint16_t)(move->edge - atlas->edge_start[chain->state[from] / chain->images]);
     reached += MoveStep(atlas, move)->rise;
@@ -85,8 +85,8 @@ static PetscErrorCode DrawWalk(const TowerSource *source, double height, Dice *d
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Draw(const TowerSource *source, double height, Dice dice, Pages *branches,
-                           Structure **structure) {
+static PetscErrorCode Draw(const TowerSource *source, double height, Dice dice,
+                           MappedBuffer *branches, Structure **structure) {
   Tiling *tiling = source->atlas.tiling;
   const double nodes_per_height = source->chain.means.node_density * tiling->shape.area;
   Collector collector;
@@ -110,11 +110,11 @@ static PetscErrorCode Draw(const TowerSource *source, double height, Dice dice, 
 
 PetscErrorCode TowerSourceDraw(const TowerSource *source, double height, int64_t seed,
                                Structure **structure) {
-  Pages branches = {0};
+  MappedBuffer branches = {0};
   *structure = NULL;
   const PetscErrorCode code =
       Draw(source, height, (Dice){.seed = (uint64_t)seed}, &branches, structure);
-  PagesFree(&branches);
+  MappedBufferFree(&branches);
   return code;
 }
 

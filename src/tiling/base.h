@@ -2,8 +2,8 @@
 #ifndef PHASON_TILING_BASE_H
 #define PHASON_TILING_BASE_H
 
-#include "golden.h"
-#include "phason/packing.h"
+#include "phason/tiling/golden.h"
+#include "phason/tiling/packing.h"
 
 enum { BASE_LIMIT = 34 };
 

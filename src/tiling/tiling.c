@@ -1,5 +1,5 @@
 /* Chooses a tiling: the built-in one, a shipped file, or the user's. */
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 #include <stdio.h>
 #include <string.h>

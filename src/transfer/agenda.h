@@ -4,7 +4,7 @@
 #ifndef PHASON_TRANSFER_AGENDA_H
 #define PHASON_TRANSFER_AGENDA_H
 
-#include "phason/scan.h"
+#include "phason/scan/scan.h"
 
 enum { PROBE_ROUNDS = 6, NO_GROUP = -1, NO_SLOT = -1 };
 

@@ -86,7 +86,7 @@ void AgendaUnpack(Agenda *agenda, int count, double *rows) {
 }
 
 /* Rank 0 has all the rows of the file. */
-static PetscErrorCode TableCreate(const Agenda *agenda, int64_t rows, StoreArray *table) {
+static PetscErrorCode TableCreate(const Agenda *agenda, int64_t rows, Hdf5Array *table) {
   const size_t width = (size_t)AgendaRowWidth(agenda);
   double *values;
   int rank;
@@ -94,17 +94,17 @@ static PetscErrorCode TableCreate(const Agenda *agenda, int64_t rows, StoreArray
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(agenda->comm, &rank));
   PetscCall(PetscCalloc1(rows * width + 1, &values));
-  *table = (StoreArray){"points", STORE_DOUBLE, width, rank == 0 ? rows : 0, values};
+  *table = (Hdf5Array){"points", HDF5_DOUBLE, width, rank == 0 ? rows : 0, values};
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Write(void *agenda, Store *store) {
-  StoreArray table;
+static PetscErrorCode Write(void *agenda, Hdf5File *h5) {
+  Hdf5Array table;
 
   PetscFunctionBeginUser;
   PetscCall(TableCreate(agenda, AgendaCount(agenda, 0, SLOT_DONE), &table));
   AgendaPack(agenda, SLOT_DONE, table.data);
-  PetscCall(StoreWriteArray(store, table));
+  PetscCall(Hdf5WriteArray(h5, table));
   PetscCall(PetscFree(table.data));
   PetscFunctionReturn(0);
 }
@@ -117,20 +117,20 @@ static PetscBool AreSound(const Agenda *agenda, int64_t count, const double *row
   return PETSC_TRUE;
 }
 
-static PetscErrorCode Read(void *context, Store *store, const Setback *setback) {
+static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
   Agenda *agenda = context;
-  StoreArray table;
+  Hdf5Array table;
   int64_t rows = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(StoreCountRows(store, "points", &rows));
-  PetscCall(StoreRequire(store, rows <= agenda->slot_count ? PETSC_TRUE : PETSC_FALSE, "points"));
-  if (setback->code) PetscFunctionReturn(0);
+  PetscCall(Hdf5CountRows(h5, "points", &rows));
+  PetscCall(Hdf5Require(h5, rows <= agenda->slot_count ? PETSC_TRUE : PETSC_FALSE, "points"));
+  if (deferred->code) PetscFunctionReturn(0);
   PetscCall(TableCreate(agenda, rows, &table));
-  PetscCall(StoreReadArray(store, table));
+  PetscCall(Hdf5ReadArray(h5, table));
   PetscCallMPI(MPI_Bcast(table.data, (int)(rows * table.width), MPI_DOUBLE, 0, agenda->comm));
-  PetscCall(StoreRequire(store, AreSound(agenda, rows, table.data), "points"));
-  if (!setback->code) AgendaUnpack(agenda, (int)rows, table.data);
+  PetscCall(Hdf5Require(h5, AreSound(agenda, rows, table.data), "points"));
+  if (!deferred->code) AgendaUnpack(agenda, (int)rows, table.data);
   PetscCall(PetscFree(table.data));
   PetscFunctionReturn(0);
 }

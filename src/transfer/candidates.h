@@ -39,9 +39,6 @@ PetscErrorCode FindFreeEnergy(Transfer *transfer, Findings *findings);
 PetscErrorCode RefineFreeEnergy(Transfer *transfer, Findings *findings);
 PetscErrorCode FindEverything(Transfer *transfer, Findings *findings);
 
-/* Whether two free energy densities differ by no more than their errors could explain. */
-PetscBool FreeEnergiesTie(const TilingShape *shape, double first, double second);
-
 /* Of the candidates that have been described in full, picks the best and counts its ties. Lists
  * the components, and returns the best candidate. */
 PetscErrorCode CandidatesRank(const Candidates *candidates, const Components *components,

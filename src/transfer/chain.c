@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 static int64_t index_limit = PETSC_MAX_INT;
 
@@ -59,13 +59,13 @@ static void SetColumn(ChainEdge *edge, int64_t column) {
 
 /* Makes the halo, and turns global columns into local ones. */
 static PetscErrorCode LocaliseColumns(Chain *chain) {
-  Pages column_pages = {0}, edge_pages = {0};
+  MappedBuffer column_pages = {0}, edge_pages = {0};
   PetscInt count = 0;
   int ghosts = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&column_pages, chain->edge_count * sizeof(PetscInt)));
-  PetscCall(PagesReserve(&edge_pages, chain->edge_count * sizeof(PetscInt)));
+  PetscCall(MappedBufferReserve(&column_pages, chain->edge_count * sizeof(PetscInt)));
+  PetscCall(MappedBufferReserve(&edge_pages, chain->edge_count * sizeof(PetscInt)));
   PetscInt *columns = column_pages.data, *edges = edge_pages.data;
   for (LocalIndex e = 0; e < chain->edge_count; e++) {
     const GlobalIndex column = ChainEdgeColumn(ChainEdgeAt(chain, e));
@@ -81,9 +81,9 @@ static PetscErrorCode LocaliseColumns(Chain *chain) {
     if (k == 0 || columns[k] != columns[ghosts - 1]) columns[ghosts++] = columns[k];
     SetColumn(ChainEdgeAt(chain, edges[k]), chain->rows + ghosts - 1);
   }
-  PagesFree(&edge_pages);
+  MappedBufferFree(&edge_pages);
   PetscCall(HaloCreate(chain->comm, chain->first_row, ghosts, columns, &chain->halo));
-  PagesFree(&column_pages);
+  MappedBufferFree(&column_pages);
   int32_t *lent = chain->halo.lent_rows;
   for (int k = 0; k < chain->halo.lent.total; k++) lent[k] = chain->row_of_junction[lent[k]];
   PetscFunctionReturn(0);
@@ -118,13 +118,13 @@ static PetscErrorCode Arrange(Chain *chain, int component, Checkpoints *checkpoi
   PetscFunctionBeginUser;
   PetscCall(ChainCheckSize(chain->comm, chain->all_rows, 1, chain->edge_count));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(steps); k++) {
-    PetscCall(CheckpointsOffer(checkpoints, NULL, (CheckpointNeeds){0, more_memory[k]}));
+    PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, more_memory[k]}));
     PetscCall(steps[k](chain));
     if (!chain->dealt && ProgressDue())
       PetscCall(ProgressPrint(chain->comm, "ordering component %d  %" PRId64 " rows", component + 1,
                               chain->all_rows));
   }
-  PagesFree(&chain->edge_rows);
+  MappedBufferFree(&chain->edge_rows);
   PetscFunctionReturn(0);
 }
 
@@ -151,8 +151,8 @@ PetscErrorCode ChainsDestroy(int count, Chain **chains) {
   PetscFunctionBeginUser;
   for (int c = 0; *chains && c < count; c++) {
     PetscCall(PetscFree((*chains)[c].edge_start));
-    PagesFree(&(*chains)[c].edges);
-    PagesFree(&(*chains)[c].edge_rows);
+    MappedBufferFree(&(*chains)[c].edges);
+    MappedBufferFree(&(*chains)[c].edge_rows);
     PetscCall(HaloDestroy(&(*chains)[c].halo));
     PetscCall(PetscFree((*chains)[c].row_of_junction));
   }

@@ -7,11 +7,10 @@
 #define PHASON_TRANSFER_CHAIN_H
 
 #include "halo.h"
-#include "phason/checkpoint.h"
-#include "phason/components.h"
-#include "phason/pages.h"
-
-enum { MIRROR_COUNT = 1 << TILING_MAX_AXES };
+#include "phason/base/checkpoint.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/graph/components.h"
+#include "phason/model/model.h"
 
 /* A multiple of every number up to 10, and of 12 and 16, so any usual share of a tile is exact. */
 enum { TILE_PARTS = 5040 };
@@ -31,9 +30,9 @@ typedef struct {
   LocalIndex rows, edge_count, longest_row;
   LocalIndex *edge_start; /* rows + 1 offsets */
   size_t edge_bytes;
-  Pages edges;
-  Pages edge_rows; /* until it is arranged: each edge's junction, as an int32_t */
-  Halo halo;       /* column rows + k is its ghost k */
+  MappedBuffer edges;
+  MappedBuffer edge_rows; /* until it is arranged: each edge's junction, as an int32_t */
+  Halo halo;              /* column rows + k is its ghost k */
   /* Junction first_row + i, in an order that does not depend on the ranks, is this rank's row
    * row_of_junction[i]. */
   int32_t *row_of_junction;
@@ -70,8 +69,6 @@ static inline int64_t ChainLink(int64_t column, unsigned mirror) {
 static inline PetscBool ChainIsLeader(const Chain *chain) {
   return chain->rows > 0 && chain->first_row == 0 ? PETSC_TRUE : PETSC_FALSE;
 }
-
-static inline double MirrorSign(unsigned mirror, int axis) { return mirror >> axis & 1 ? -1 : 1; }
 
 /* Collective. Gives an array with a chain for each component, whose edges are in any order and
  * have junctions in their links. The caller destroys it, after a stop too. */

@@ -1,6 +1,6 @@
 /* The order in which the candidates are solved, and how all ranks learn the outcome. */
 #include "candidates.h"
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 /* For how long ranks solve dealt candidates before they meet, so that a run can stop. */
 static const double seconds_apart = 0.25;
@@ -113,7 +113,7 @@ PetscErrorCode CandidatesSolve(Candidates *candidates, Trouble *trouble) {
   const double lowest = LowestFreeEnergy(candidates);
   PetscCall(RunPass(candidates, (Pass){.find = FindEverything, .lowest = &lowest}, trouble));
   if (*trouble) PetscFunctionReturn(0);
-  PetscCall(CheckpointsOfferLast(saving->checkpoints, saving->advanced ? saving->stage : NULL,
-                                 (CheckpointNeeds){saving->to_write, saving->scratch}));
+  PetscCall(CheckpointsPollLast(saving->checkpoints, saving->advanced ? saving->stage : NULL,
+                                (CheckpointNeeds){saving->to_write, saving->scratch}));
   PetscFunctionReturn(0);
 }

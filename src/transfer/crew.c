@@ -89,8 +89,8 @@ static PetscErrorCode SaveOrStop(Crew *crew, const Report *any, double more_memo
   }
   /* A scan that is done goes on to its results, whatever the time. */
   if (!any->failed && !crew->disbanded)
-    PetscCall(CheckpointsOffer(crew->checkpoints, crew->unsaved ? &stage : NULL,
-                               (CheckpointNeeds){0, more_memory}));
+    PetscCall(CheckpointsPoll(crew->checkpoints, crew->unsaved ? &stage : NULL,
+                              (CheckpointNeeds){0, more_memory}));
   const CheckpointTotals after = CheckpointsWritten(crew->checkpoints);
   if (after.count == before.count) PetscFunctionReturn(0);
   crew->unsaved = false;
@@ -116,7 +116,7 @@ static PetscErrorCode Meet(Crew *crew, bool rings, double more_memory) {
   DealingRenew(crew->agenda, crew->groups, crew->reports);
   crew->next_meeting = AfterPause(LimitsElapsed() - start);
   if (crew->checkpoints) PetscCall(SaveOrStop(crew, &any, more_memory));
-  if (any.failed) PetscCall(SetbackRaise(crew->agenda->comm, &crew->failure));
+  if (any.failed) PetscCall(DeferredErrorRaise(crew->agenda->comm, &crew->failure));
   crew->last_meeting = LimitsElapsed();
   PetscFunctionReturn(0);
 }
@@ -186,7 +186,7 @@ PetscErrorCode CrewSetUp(Crew *crew, Agenda *agenda, int groups, Checkpoints *ch
   while (LeaderOf(crew, crew->own + 1) <= crew->rank) crew->own++;
   PetscCallMPI(MPI_Comm_split(crew->all, crew->own, crew->rank, &crew->group));
   PetscCall(PetscMalloc2(groups, &crew->reports, groups, &crew->bells));
-  PetscCall(CheckpointsCreateDeputy(Watch, crew, &crew->deputy));
+  PetscCall(CheckpointsCreateForGroup(Watch, crew, &crew->deputy));
   PetscFunctionReturn(0);
 }
 

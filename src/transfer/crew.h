@@ -25,7 +25,7 @@ typedef struct {
   Report *reports;              /* of each group, at the last meeting */
   MPI_Request *bells;
   int busy_with, solved; /* since the last meeting */
-  Setback failure;       /* ends the scan at the next meeting */
+  DeferredError failure; /* ends the scan at the next meeting */
   bool unsaved, keeps_deadline;
   bool disbanded;   /* the last meeting is over, though this group may still be setting up */
   double last_need; /* of memory, at the last offer */

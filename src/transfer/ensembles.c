@@ -58,7 +58,7 @@ static void LayersToVolume(const Tiling *tiling, Solution *solution) {
 }
 
 PetscErrorCode EnsemblesSolve(Ensembles *ensembles, Protocol protocol, ScanPoint *point,
-                              Setback *setback) {
+                              DeferredError *deferred) {
   const TilingShape *shape = &ensembles->tiling->shape;
   const double *energies = ensembles->request->field.tile_energy;
   const int64_t products = point->solution.products;
@@ -69,7 +69,7 @@ PetscErrorCode EnsemblesSolve(Ensembles *ensembles, Protocol protocol, ScanPoint
   for (int k = 0; k < shape->kinds; k++)
     field.tile_energy[k] = energies[k] + point->mu_zeta * shape->kind_nodes[k];
   PetscCall(SolutionDestroy(&ensembles->last));
-  PetscCall(SolverTry(ensembles->solvers[protocol], &field, setback, &ensembles->last));
+  PetscCall(SolverTry(ensembles->solvers[protocol], &field, deferred, &ensembles->last));
   point->solution = ensembles->last ? *ensembles->last : (Solution){.component = COMPONENT_NONE};
   point->solution.products += products;
   if (!ensembles->last) PetscFunctionReturn(0);
@@ -83,14 +83,14 @@ PetscErrorCode EnsemblesSolve(Ensembles *ensembles, Protocol protocol, ScanPoint
 }
 
 PetscErrorCode EnsemblesHoldStrain(Ensembles *ensembles, const ScanPoint *target, ScanPoint *point,
-                                   Setback *setback) {
+                                   DeferredError *deferred) {
   const TilingShape *shape = &ensembles->tiling->shape;
   const Thermodynamics *best = &point->solution.best;
 
   PetscFunctionBeginUser;
   for (int step = 0; step < MOST_NEWTON_STEPS; step++) {
     bool held = true;
-    PetscCall(EnsemblesSolve(ensembles, PROTOCOL_VOLUME, point, setback));
+    PetscCall(EnsemblesSolve(ensembles, PROTOCOL_VOLUME, point, deferred));
     if (!ScanSameSheet(shape, point, target)) break;
     for (int i = 0; i < shape->axes; i++) {
       const double miss = best->strain[i] - target->solution.best.strain[i];

@@ -3,8 +3,8 @@
 #ifndef PHASON_TRANSFER_ENSEMBLES_H
 #define PHASON_TRANSFER_ENSEMBLES_H
 
-#include "phason/scan.h"
-#include "phason/solver.h"
+#include "phason/scan/scan.h"
+#include "phason/solver/solver.h"
 
 /* The same tiling, but every step rises by 1, so that what is per volume becomes per layer. */
 typedef struct {
@@ -29,13 +29,13 @@ PetscErrorCode EnsemblesTearDown(Ensembles *ensembles);
 /* These take a point's fields, and set its solution or note why there is none. */
 
 PetscErrorCode EnsemblesSolve(Ensembles *ensembles, Protocol protocol, ScanPoint *point,
-                              Setback *setback);
+                              DeferredError *deferred);
 
 /* By volume. It moves mu until the strain is the target's. */
 PetscErrorCode EnsemblesHoldStrain(Ensembles *ensembles, const ScanPoint *target, ScanPoint *point,
-                                   Setback *setback);
+                                   DeferredError *deferred);
 
 /* By layers. It moves mu_zeta uphill from 0 to the greatest objective, if the tiling has zeta. */
-PetscErrorCode EnsemblesSeekZeta(Ensembles *ensembles, ScanPoint *point, Setback *setback);
+PetscErrorCode EnsemblesSeekZeta(Ensembles *ensembles, ScanPoint *point, DeferredError *deferred);
 
 #endif

@@ -1,7 +1,7 @@
 #include "filter.h"
 
 #include "guard.h"
-#include "phason/solver.h"
+#include "phason/solver/solver.h"
 
 /* Both are even. */
 enum { EIGEN_DEGREE = 4, LINEAR_DEGREE = 8 };

@@ -1,6 +1,6 @@
 #include "halo.h"
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 static PetscErrorCode PlaceRuns(const Halo *halo, HaloRuns *runs) {
   int64_t total = 0;

@@ -2,8 +2,8 @@
 #ifndef PHASON_TRANSFER_JUNCTIONS_H
 #define PHASON_TRANSFER_JUNCTIONS_H
 
-#include "phason/checkpoint.h"
-#include "phason/components.h"
+#include "phason/base/checkpoint.h"
+#include "phason/graph/components.h"
 
 /* Collective. A junction is a component's root, or the first surface with a choice of successors
  * after two paths have met. Every cycle has one, and there are no more paths between junctions

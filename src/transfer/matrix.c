@@ -1,7 +1,7 @@
 /* A transfer's matrix and vectors: when they exist, and what goes into them. */
 #include <inttypes.h>
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 #include "transfer.h"
 
 /* The state, a solver's operands, and a small Krylov basis with its work space. */
@@ -159,7 +159,7 @@ void TransferNoteAdvance(const Transfer *transfer) {
 
 PetscErrorCode SavingOffer(const Saving *saving, double more_memory) {
   const CheckpointNeeds needs = {saving->to_write, saving->scratch + more_memory};
-  return CheckpointsOffer(saving->checkpoints, saving->advanced ? saving->stage : NULL, needs);
+  return CheckpointsPoll(saving->checkpoints, saving->advanced ? saving->stage : NULL, needs);
 }
 
 PetscErrorCode TransferOffer(const Transfer *transfer, double more_memory) {

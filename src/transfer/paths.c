@@ -76,13 +76,13 @@ static PetscErrorCode Depart(Relay *relay, LocalIndex surface) {
 
 static PetscErrorCode Keep(const Builder *builder, const Walker *walker, int32_t row) {
   Chain *chain = &builder->chains[walker->label];
-  Pages *rows = &chain->edge_rows;
+  MappedBuffer *rows = &chain->edge_rows;
 
   PetscFunctionBeginHot;
   PetscCheck(chain->edge_count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "One rank would hold over 2^31 entries of the transfer matrix. Run on more ranks.");
-  PetscCall(PagesReserve(&chain->edges, (chain->edge_count + 1) * chain->edge_bytes));
-  PetscCall(PagesReserve(rows, (chain->edge_count + 1) * sizeof row));
+  PetscCall(MappedBufferReserve(&chain->edges, (chain->edge_count + 1) * chain->edge_bytes));
+  PetscCall(MappedBufferReserve(rows, (chain->edge_count + 1) * sizeof row));
   ((int32_t *)rows->data)[chain->edge_count] = row;
   memcpy(ChainEdgeAt(chain, chain->edge_count++), PathOf(walker), chain->edge_bytes);
   PetscFunctionReturn(0);
@@ -133,9 +133,9 @@ static PetscErrorCode ChooseRows(const Graph *graph, const Components *component
   PetscFunctionBeginUser;
   PetscCheck(graph->count <= INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "One rank holds over 2^31 surfaces. Run on more ranks.");
-  PetscCall(CheckpointsOffer(request->checkpoints, NULL,
-                             (CheckpointNeeds){0, (double)(graph->count * (sizeof(int32_t) + 1))}));
-  PetscCall(PagesAllocateArray(graph->count, sizeof(int32_t), (void *)&builder->row));
+  PetscCall(CheckpointsPoll(request->checkpoints, NULL,
+                            (CheckpointNeeds){0, (double)(graph->count * (sizeof(int32_t) + 1))}));
+  PetscCall(HugePageArrayAllocate(graph->count, sizeof(int32_t), (void *)&builder->row));
   if (!request->every_surface)
     PetscCall(JunctionsFind(graph, components, request->checkpoints, builder->row));
   for (LocalIndex i = 0; i < graph->count; i++) {
@@ -198,7 +198,7 @@ static PetscErrorCode Walk(Builder *builder, Relay *relay) {
   PetscFunctionBeginUser;
   PetscCall(LayOutChains(relay->graph, relay->components, builder));
   const CheckpointNeeds needs = {0, BytesOfPaths(relay->components, builder->chains)};
-  PetscCall(CheckpointsOffer(relay->checkpoints, NULL, needs));
+  PetscCall(CheckpointsPoll(relay->checkpoints, NULL, needs));
   relay->table = builder->row;
   PetscCall(RelayRun(relay));
   PetscFunctionReturn(0);

@@ -1,34 +1,12 @@
 /* Orders the components in a way that depends on neither the ranks nor rounding. */
 #include "candidates.h"
 
-PetscBool FreeEnergiesTie(const TilingShape *shape, double first, double second) {
-  return fabs(first - second) <= 1e-10 * (fabs(first) + 1 / shape->area) ? PETSC_TRUE : PETSC_FALSE;
-}
-
-/* The sign of the first difference that is well above the errors. */
-static int CompareValues(const double *first, const double *second, int count) {
-  for (int i = 0; i < count; i++) {
-    const double size = PetscMin(fabs(first[i]), fabs(second[i]));
-    if (first[i] != second[i] && fabs(first[i] - second[i]) > 1e-6 * size + 1e-9)
-      return first[i] > second[i] ? 1 : -1;
-  }
-  return 0;
-}
-
-static PetscBool WinsTie(const Thermodynamics *first, const Thermodynamics *second) {
-  int order = CompareValues(first->strain, second->strain, TILING_MAX_AXES);
-  if (!order) order = CompareValues(first->tile_density, second->tile_density, TILING_MAX_KINDS);
-  if (!order) order = CompareValues(second->stiffness, first->stiffness, TILING_MAX_AXES);
-  return order > 0 ? PETSC_TRUE : PETSC_FALSE;
-}
-
 /* A field along an axis on which a component has no strain does not tell its images apart. */
 static PetscBool RepeatsAnImage(const Candidates *candidates, int k) {
   const Findings *findings = candidates->findings;
   const int component = candidates->transfers[k].component;
   for (int j = k - 1; j >= 0 && candidates->transfers[j].component == component; j--)
-    if (findings[j].images &&
-        !CompareValues(findings[j].values.strain, findings[k].values.strain, TILING_MAX_AXES))
+    if (findings[j].images && StrainsTie(&findings[j].values, &findings[k].values))
       return PETSC_TRUE;
   return PETSC_FALSE;
 }

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "phason/progress.h"
+#include "phason/base/progress.h"
 
 enum { LOOKAHEAD = 8 };
 
@@ -10,7 +10,7 @@ static PetscErrorCode Receive(void *context, ExchangeBatch *batch) {
   Relay *relay = context;
 
   PetscFunctionBeginUser;
-  PetscCall(PagesReserve(&relay->waiting, relay->waiting_bytes + batch->bytes));
+  PetscCall(MappedBufferReserve(&relay->waiting, relay->waiting_bytes + batch->bytes));
   memcpy((char *)relay->waiting.data + relay->waiting_bytes, batch->records, batch->bytes);
   relay->waiting_bytes += batch->bytes;
   PetscFunctionReturn(0);
@@ -60,9 +60,9 @@ PetscErrorCode RelayRun(Relay *relay) {
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPI_INT64_T, MPI_SUM, comm));
     if (ProgressDue())
       PetscCall(ProgressPrint(comm, "joining edges  %" PRId64 " surfaces left in this pass", left));
-    PetscCall(CheckpointsOffer(relay->checkpoints, NULL, (CheckpointNeeds){0}));
+    PetscCall(CheckpointsPoll(relay->checkpoints, NULL, (CheckpointNeeds){0}));
   }
   PetscCall(ExchangeDestroy(&relay->exchange));
-  PagesFree(&relay->waiting);
+  MappedBufferFree(&relay->waiting);
   PetscFunctionReturn(0);
 }

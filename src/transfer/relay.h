@@ -2,10 +2,10 @@
 #ifndef PHASON_TRANSFER_RELAY_H
 #define PHASON_TRANSFER_RELAY_H
 
-#include "phason/checkpoint.h"
-#include "phason/components.h"
-#include "phason/exchange.h"
-#include "phason/pages.h"
+#include "phason/base/checkpoint.h"
+#include "phason/base/exchange.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/graph/components.h"
 
 typedef struct Relay Relay;
 
@@ -22,7 +22,7 @@ struct Relay {
 
   int rank, ranks;
   Exchange *exchange;
-  Pages waiting;
+  MappedBuffer waiting;
   size_t waiting_bytes;
 };
 

@@ -23,7 +23,7 @@ _Static_assert(sizeof(Counts) == 10 * sizeof(int64_t) && sizeof(Numbers) == 22 *
 typedef struct {
   Counts *counts;
   Numbers *numbers;
-  StoreArray arrays[2]; /* the two, with every row on rank 0 */
+  Hdf5Array arrays[2]; /* the two, with every row on rank 0 */
 } Tables;
 
 static PetscErrorCode TablesCreate(const Candidates *candidates, Tables *tables) {
@@ -34,16 +34,16 @@ static PetscErrorCode TablesCreate(const Candidates *candidates, Tables *tables)
   PetscCall(PetscCalloc2(candidates->count, &tables->counts, candidates->count, &tables->numbers));
   const int64_t rows = rank == 0 ? candidates->count : 0;
   tables->arrays[0] =
-      (StoreArray){"counts", STORE_INT64, sizeof(Counts) / sizeof(int64_t), rows, tables->counts};
-  tables->arrays[1] = (StoreArray){"numbers", STORE_DOUBLE, sizeof(Numbers) / sizeof(double), rows,
-                                   tables->numbers};
+      (Hdf5Array){"counts", HDF5_INT64, sizeof(Counts) / sizeof(int64_t), rows, tables->counts};
+  tables->arrays[1] =
+      (Hdf5Array){"numbers", HDF5_DOUBLE, sizeof(Numbers) / sizeof(double), rows, tables->numbers};
   PetscFunctionReturn(0);
 }
 
 /* Each row is blank on all ranks but one. */
 static PetscErrorCode TablesShare(const Candidates *candidates, const Tables *tables) {
   PetscFunctionBeginUser;
-  for (const StoreArray *array = tables->arrays; array < tables->arrays + 2; array++)
+  for (const Hdf5Array *array = tables->arrays; array < tables->arrays + 2; array++)
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, array->data, candidates->count * (int)array->width,
                                MPI_UINT64_T, MPI_BOR, candidates->comm));
   PetscFunctionReturn(0);
@@ -72,26 +72,26 @@ static PetscErrorCode Reorder(const Transfer *transfer, Vec vector, double *valu
 }
 
 /* One vector at a time, so that only one is ever held twice. */
-static PetscErrorCode MoveVectors(const Candidates *candidates, int k, int64_t count, Store *store,
+static PetscErrorCode MoveVectors(const Candidates *candidates, int k, int64_t count, Hdf5File *h5,
                                   bool reading) {
   static const char *const names[VECTOR_KINDS] = {"potential", "probability", "iterate"};
   Transfer *transfer = &candidates->transfers[k];
   char name[NAME_SIZE];
-  Pages values = {0};
+  MappedBuffer values = {0};
 
   PetscFunctionBeginUser;
   for (int kind = 0; kind < PetscMin(count, VECTOR_KINDS); kind++) {
     Vec *vector = VectorOf(transfer, kind);
     PetscCall(PetscSNPrintf(name, sizeof name, "%s_%d", names[kind], k));
-    PetscCall(PagesReserve(&values, (size_t)TransferVectorBytes(transfer)));
-    const StoreArray array = {name, STORE_DOUBLE, (size_t)transfer->unfolding.copies,
-                              transfer->chain->rows, values.data};
+    PetscCall(MappedBufferReserve(&values, (size_t)TransferVectorBytes(transfer)));
+    const Hdf5Array array = {name, HDF5_DOUBLE, (size_t)transfer->unfolding.copies,
+                             transfer->chain->rows, values.data};
     if (reading) PetscCall(TransferCreateVector(transfer, vector));
-    if (reading) PetscCall(StoreReadArray(store, array));
+    if (reading) PetscCall(Hdf5ReadArray(h5, array));
     PetscCall(Reorder(transfer, *vector, values.data, reading));
-    if (!reading) PetscCall(StoreWriteArray(store, array));
+    if (!reading) PetscCall(Hdf5WriteArray(h5, array));
   }
-  PagesFree(&values);
+  MappedBufferFree(&values);
   PetscFunctionReturn(0);
 }
 
@@ -102,7 +102,7 @@ static int VectorsToSave(const Transfer *transfer) {
   return transfer->iterate ? 3 : 2;
 }
 
-static PetscErrorCode Write(void *context, Store *store) {
+static PetscErrorCode Write(void *context, Hdf5File *h5) {
   const Candidates *candidates = context;
   Tables tables;
 
@@ -110,7 +110,7 @@ static PetscErrorCode Write(void *context, Store *store) {
   PetscCall(TablesCreate(candidates, &tables));
   for (int k = 0; k < candidates->count; k++) {
     const Transfer *transfer = &candidates->transfers[k];
-    PetscCall(MoveVectors(candidates, k, VectorsToSave(transfer), store, false));
+    PetscCall(MoveVectors(candidates, k, VectorsToSave(transfer), h5, false));
     if (!ChainIsLeader(transfer->chain)) continue;
     tables.counts[k] = (Counts){transfer->course, VectorsToSave(transfer)};
     tables.numbers[k] = (Numbers){transfer->s,
@@ -122,7 +122,7 @@ static PetscErrorCode Write(void *context, Store *store) {
                                   transfer->stiffnesses};
   }
   PetscCall(TablesShare(candidates, &tables));
-  for (int t = 0; t < 2; t++) PetscCall(StoreWriteArray(store, tables.arrays[t]));
+  for (int t = 0; t < 2; t++) PetscCall(Hdf5WriteArray(h5, tables.arrays[t]));
   PetscCall(PetscFree2(tables.counts, tables.numbers));
   PetscFunctionReturn(0);
 }
@@ -157,22 +157,22 @@ static void Restore(Transfer *transfer, const Counts *counts, const Numbers *num
     course->phase = PHASE_MEANS;
 }
 
-static PetscErrorCode Read(void *context, Store *store, const Setback *setback) {
+static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
   const Candidates *candidates = context;
   Tables tables;
 
   PetscFunctionBeginUser;
   PetscCall(TablesCreate(candidates, &tables));
-  for (int t = 0; t < 2; t++) PetscCall(StoreReadArray(store, tables.arrays[t]));
+  for (int t = 0; t < 2; t++) PetscCall(Hdf5ReadArray(h5, tables.arrays[t]));
   PetscCall(TablesShare(candidates, &tables));
-  PetscCall(StoreRequire(store, AreSound(candidates, tables.counts), "counts"));
-  for (int k = 0; k < candidates->count && !setback->code; k++) {
+  PetscCall(Hdf5Require(h5, AreSound(candidates, tables.counts), "counts"));
+  for (int k = 0; k < candidates->count && !deferred->code; k++) {
     PetscCall(TransferTearDown(&candidates->transfers[k]));
     if (!candidates->transfers[k].chain->dealt)
-      PetscCall(MoveVectors(candidates, k, tables.counts[k].vectors, store, true));
+      PetscCall(MoveVectors(candidates, k, tables.counts[k].vectors, h5, true));
   }
   for (int k = 0; k < candidates->count; k++)
-    if (setback->code)
+    if (deferred->code)
       PetscCall(TransferTearDown(&candidates->transfers[k]));
     else
       Restore(&candidates->transfers[k], &tables.counts[k], &tables.numbers[k]);
@@ -211,8 +211,8 @@ PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints
     saving->scratch = PetscMax(saving->scratch, bytes);
   }
   saving->to_write += saving->scratch;
-  PetscCall(CheckpointsOffer(checkpoints, NULL,
-                             (CheckpointNeeds){0, saving->to_write + saving->scratch}));
+  PetscCall(
+      CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, saving->to_write + saving->scratch}));
   PetscCall(CheckpointsResume(checkpoints, &candidates->stage, &resumed));
   saving->advanced = false;
   PetscFunctionReturn(0);

@@ -1,9 +1,9 @@
 /* Runs a scan: forms the groups, gives each its graph, and has them work through the agenda. */
 #include "crew.h"
 #include "ensembles.h"
-#include "phason/failure.h"
-#include "phason/graph_copy.h"
-#include "phason/progress.h"
+#include "phason/base/failure.h"
+#include "phason/base/progress.h"
+#include "phason/graph/graph_copy.h"
 
 /* A group's memory for each surface of the graph, with a field along both mirrored axes. */
 static const double bytes_per_surface = 900;
@@ -66,26 +66,26 @@ static PetscErrorCode SolveSlot(Work *work, int slot) {
   const Agenda *agenda = work->crew.agenda;
   const double start = MPI_Wtime();
   ScanPoint point = agenda->slots[slot].point;
-  Setback setback = {0};
+  DeferredError deferred = {0};
 
   PetscFunctionBeginUser;
   if (slot >= SLOT_ZETA_PROBE && slot < SLOT_PROBE)
-    PetscCall(
-        EnsemblesHoldStrain(&work->ensembles, &agenda->slots[SLOT_CENTRE].point, &point, &setback));
+    PetscCall(EnsemblesHoldStrain(&work->ensembles, &agenda->slots[SLOT_CENTRE].point, &point,
+                                  &deferred));
   else if (slot >= SLOT_GRID && agenda->request.protocol == PROTOCOL_LAYER)
-    PetscCall(EnsemblesSeekZeta(&work->ensembles, &point, &setback));
+    PetscCall(EnsemblesSeekZeta(&work->ensembles, &point, &deferred));
   else
-    PetscCall(EnsemblesSolve(&work->ensembles, PROTOCOL_VOLUME, &point, &setback));
+    PetscCall(EnsemblesSolve(&work->ensembles, PROTOCOL_VOLUME, &point, &deferred));
   point.seconds = MPI_Wtime() - start;
-  if (!setback.code || (slot != SLOT_CENTRE && slot < SLOT_GRID)) {
+  if (!deferred.code || (slot != SLOT_CENTRE && slot < SLOT_GRID)) {
     CrewDeliver(&work->crew, &point);
     PetscFunctionReturn(0);
   }
   char mu[TILING_MESSAGE_SIZE] = "";
   for (int i = 0; i < agenda->tiling->shape.axes; i++)
     (void)snprintf(mu + strlen(mu), sizeof mu - strlen(mu), "%s%.13g", i ? "," : "", point.mu[i]);
-  SetbackNote(&work->crew.failure, setback.code, "The scan failed at mu %s. %s", mu,
-              setback.message);
+  DeferError(&work->crew.failure, deferred.code, "The scan failed at mu %s. %s", mu,
+             deferred.message);
   PetscFunctionReturn(0);
 }
 
@@ -96,7 +96,7 @@ static PetscErrorCode RunGroup(Work *work, Graph *graph, Components *components)
   int slot;
 
   PetscFunctionBeginUser;
-  PetscCall(CheckpointsOffer(crew->checkpoints, NULL, needs));
+  PetscCall(CheckpointsPoll(crew->checkpoints, NULL, needs));
   PetscCall(GraphCopy(graph, components, crew->group, &work->graph, &work->components));
   PetscCall(SolverConsume(graph, components));
   PetscCall(EnsemblesSetUp(&work->ensembles, work->graph, work->components, agenda->tiling,

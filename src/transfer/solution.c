@@ -1,5 +1,5 @@
-#include "phason/failure.h"
-#include "phason/solver.h"
+#include "phason/base/failure.h"
+#include "phason/solver/solver.h"
 
 static PetscErrorCode SolveOnce(Solver *solver, const Field *field, Solution **solution) {
   PetscFunctionBeginUser;

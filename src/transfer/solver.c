@@ -1,8 +1,8 @@
 /* Solves every component for its free energy, and the best one for everything. */
-#include "phason/solver.h"
+#include "phason/solver/solver.h"
 
 #include "candidates.h"
-#include "phason/failure.h"
+#include "phason/base/failure.h"
 
 struct Solver {
   const Graph *graph;
@@ -184,7 +184,7 @@ static PetscErrorCode Conclude(const Solver *solver, const Field *field, Solutio
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode SolverTry(Solver *solver, const Field *field, Setback *setback,
+PetscErrorCode SolverTry(Solver *solver, const Field *field, DeferredError *deferred,
                          Solution **solution) {
   const bool has_start = solver->warm && solver->candidates.count &&
                          UnfoldingAxes(&solver->tiling->shape, field) == solver->unfolded_axes;
@@ -197,16 +197,16 @@ PetscErrorCode SolverTry(Solver *solver, const Field *field, Setback *setback,
   if (trouble && has_start) PetscCall(SolveCandidates(solver, field, true, &trouble));
   if (!trouble) PetscCall(Conclude(solver, field, solution, &trouble));
   if (trouble && solver->in_series) PetscCall(CandidatesDestroy(&solver->candidates));
-  if (trouble) SetbackNote(setback, PETSC_ERR_NOT_CONVERGED, "%s", trouble_messages[trouble]);
+  if (trouble) DeferError(deferred, PETSC_ERR_NOT_CONVERGED, "%s", trouble_messages[trouble]);
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode SolverSolve(Solver *solver, const Field *field, Solution **solution) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(SolverTry(solver, field, &setback, solution));
-  PetscCheck(!setback.code, solver->graph->comm, setback.code, "%s", setback.message);
+  PetscCall(SolverTry(solver, field, &deferred, solution));
+  PetscCheck(!deferred.code, solver->graph->comm, deferred.code, "%s", deferred.message);
   PetscFunctionReturn(0);
 }
 

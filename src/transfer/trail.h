@@ -6,7 +6,7 @@
 
 #include <petscvec.h>
 
-#include "phason/solution.h"
+#include "phason/solver/solution.h"
 
 /* Enough for two lines of a grid and more. One place is that of the present field. */
 enum { TRAIL_PLACES = 13 };

@@ -3,7 +3,7 @@
 #define PHASON_TRANSFER_UNFOLDING_H
 
 #include "chain.h"
-#include "phason/solution.h"
+#include "phason/solver/solution.h"
 
 /* Each row of a chain becomes one row of the matrix for each frame that the field distinguishes. */
 typedef struct {

@@ -49,7 +49,7 @@ static Prices PricesInFrame(const Transfer *transfer, unsigned frame) {
   return prices;
 }
 
-static double LogWeight(const Prices *prices, const ChainEdge *edge) {
+static double PathLogWeight(const Prices *prices, const ChainEdge *edge) {
   double sum = prices->rise * edge->rise;
   for (int i = 0; i < TILING_MAX_AXES; i++) sum += prices->shift[i] * edge->shift[i];
   for (int k = 0; k < prices->kinds; k++) sum += prices->tiles[k] * ChainEdgeTiles(edge, k);
@@ -68,7 +68,7 @@ static void WeighRow(const Transfer *transfer, const Prices *prices, const doubl
     const unsigned frame = row->frame ^ ChainEdgeMirror(edge);
     const int copy = unfolding->copy_of[frame];
     const PetscInt column = (PetscInt)ChainEdgeColumn(edge) * unfolding->copies + copy;
-    const double log_weight = LogWeight(prices, edge) + potential[column];
+    const double log_weight = PathLogWeight(prices, edge) + potential[column];
     row->entries[k] = (Entry){edge, column, frame ^ unfolding->frame[copy], log_weight};
     largest = PetscMax(largest, log_weight);
   }

@@ -17,18 +17,18 @@ typedef struct {
 typedef struct {
   Ensembles *ensembles;
   ScanPoint *point;
-  Setback *setback;
+  DeferredError *deferred;
   Trial behind, top, ahead; /* in the end, the maximum lies between the outer two */
 } Search;
 
-/* After a setback nothing is solved, and every trial is the worst. */
+/* After a deferred error nothing is solved, and every trial is the worst. */
 static PetscErrorCode Try(const Search *search, double at, Trial *trial) {
   PetscFunctionBeginUser;
   *trial = (Trial){at, -INFINITY};
-  if (search->setback->code) PetscFunctionReturn(0);
+  if (search->deferred->code) PetscFunctionReturn(0);
   search->point->mu_zeta = at;
-  PetscCall(EnsemblesSolve(search->ensembles, PROTOCOL_LAYER, search->point, search->setback));
-  if (!search->setback->code)
+  PetscCall(EnsemblesSolve(search->ensembles, PROTOCOL_LAYER, search->point, search->deferred));
+  if (!search->deferred->code)
     trial->value = ScanObjective(search->ensembles->request, &search->point->solution.best);
   PetscFunctionReturn(0);
 }
@@ -44,8 +44,8 @@ static PetscErrorCode Bracket(Search *search, double noise) {
     search->behind = search->top;
     search->top = search->ahead;
     if (fabs(search->top.at) > farthest)
-      SetbackNote(
-          search->setback, PETSC_ERR_NOT_CONVERGED,
+      DeferError(
+          search->deferred, PETSC_ERR_NOT_CONVERGED,
           "The entropy has no maximum over mu_zeta. Use a narrower grid, or -protocol volume.");
     PetscCall(
         Try(search, search->top.at + 1.6 * (search->top.at - search->behind.at), &search->ahead));
@@ -71,7 +71,7 @@ static PetscErrorCode Narrow(Search *search, double noise) {
   Trial trial;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < MOST_TRIALS && !search->setback->code; k++) {
+  for (int k = 0; k < MOST_TRIALS && !search->deferred->code; k++) {
     const double step = NextStep(search, &gain);
     if (!(gain > noise) || fabs(search->ahead.at - search->behind.at) < resolution) break;
     PetscCall(Try(search, search->top.at + step, &trial));
@@ -86,8 +86,8 @@ static PetscErrorCode Narrow(Search *search, double noise) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode EnsemblesSeekZeta(Ensembles *ensembles, ScanPoint *point, Setback *setback) {
-  Search search = {.ensembles = ensembles, .point = point, .setback = setback};
+PetscErrorCode EnsemblesSeekZeta(Ensembles *ensembles, ScanPoint *point, DeferredError *deferred) {
+  Search search = {.ensembles = ensembles, .point = point, .deferred = deferred};
   const Thermodynamics *best = &point->solution.best;
 
   PetscFunctionBeginUser;

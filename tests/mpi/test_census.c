@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "phason/plan.h"
+#include "phason/plan/plan.h"
 #include "support/collective_test.h"
 #include "support/plain_graph.h"
 

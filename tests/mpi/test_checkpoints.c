@@ -2,9 +2,9 @@
 #include <unistd.h>
 
 #include "../../src/graph/peeling.h"
-#include "phason/components.h"
-#include "phason/failure.h"
-#include "phason/search.h"
+#include "phason/base/failure.h"
+#include "phason/graph/components.h"
+#include "phason/graph/search.h"
 #include "support/collective_test.h"
 #include "support/plain_graph.h"
 
@@ -58,7 +58,7 @@ static int SetUp(void **state) {
   memset(folder + strlen(folder) - 6, 'X', 6);
   if (WorldRank() == 0 && !mkdtemp(folder)) return 1;
   ExchangeSetLimits(256, 3000);
-  StoreSetTransferLimit(1000);
+  Hdf5SetTransferLimit(1000);
   return MPI_Bcast(folder, sizeof folder, MPI_CHAR, 0, PETSC_COMM_WORLD);
 }
 
@@ -129,7 +129,7 @@ static void PeelAndSave(const Graph *graph, const Tiling *tiling, Checkpoints *c
   if (phase != PHASE_DONE) ASSERT_WORKS(PeelingAdvance(&peeling));
   assert_int_equal(peeling.phase, phase);
   assert_int_equal(raise(SIGTERM), 0);
-  ASSERT_RAISES(CheckpointsOffer(checkpoints, &stage, (CheckpointNeeds){0}), PHASON_STOPPED,
+  ASSERT_RAISES(CheckpointsPoll(checkpoints, &stage, (CheckpointNeeds){0}), PHASON_STOPPED,
                 "SIGTERM");
   ASSERT_WORKS(PeelingDestroy(&peeling));
 }

@@ -1,6 +1,6 @@
-#include "phason/components.h"
-#include "phason/exchange.h"
-#include "phason/search.h"
+#include "phason/base/exchange.h"
+#include "phason/graph/components.h"
+#include "phason/graph/search.h"
 #include "support/collective_test.h"
 #include "support/plain_graph.h"
 

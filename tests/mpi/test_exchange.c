@@ -1,5 +1,5 @@
-#include "phason/exchange.h"
-#include "phason/progress.h"
+#include "phason/base/exchange.h"
+#include "phason/base/progress.h"
 #include "support/collective_test.h"
 
 enum { RECORDS = 500, MESSAGE_BYTES = 96, LONGEST_TAIL = 130 };

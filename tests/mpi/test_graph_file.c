@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "phason/graph_file.h"
-#include "phason/search.h"
-#include "phason/store.h"
+#include "phason/base/hdf5_file.h"
+#include "phason/graph/graph_file.h"
+#include "phason/graph/search.h"
 #include "support/collective_test.h"
 #include "support/plain_graph.h"
 
@@ -75,12 +75,12 @@ static void AnyRanksLoadWhatAnySaved(void **state) {
   CheckLoads(half, test.path);
   MPI_Comm_free(&half);
   MPI_Barrier(PETSC_COMM_WORLD);
-  StoreSetTransferLimit(40);
+  Hdf5SetTransferLimit(40);
   ASSERT_WORKS(GraphSearch(PETSC_COMM_SELF, test.tiling, NULL, &alone));
   if (test.rank == 0) ASSERT_WORKS(GraphSave(alone, test.tiling, test.path));
   MPI_Barrier(PETSC_COMM_WORLD);
   CheckLoads(PETSC_COMM_WORLD, test.path);
-  StoreSetTransferLimit(0);
+  Hdf5SetTransferLimit(0);
   ASSERT_WORKS(GraphDestroy(&alone));
 }
 
@@ -108,12 +108,12 @@ static void CheckRefused(const char *path, PetscErrorCode code, const char *word
   assert_null(loaded);
 }
 
-static void SaveEmpty(StoreFormat format) {
-  Setback setback = {0};
-  Store *store;
-  ASSERT_WORKS(StoreCreate(PETSC_COMM_WORLD, test.path, &format, &setback, &store));
-  ASSERT_WORKS(StoreCommit(&store));
-  assert_int_equal(setback.code, 0);
+static void SaveEmpty(Hdf5Format format) {
+  DeferredError deferred = {0};
+  Hdf5File *h5;
+  ASSERT_WORKS(Hdf5Create(PETSC_COMM_WORLD, test.path, &format, &deferred, &h5));
+  ASSERT_WORKS(Hdf5Commit(&h5));
+  assert_int_equal(deferred.code, 0);
 }
 
 static void ForeignFilesAreRefused(void **state) {
@@ -125,9 +125,9 @@ static void ForeignFilesAreRefused(void **state) {
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "base 120/7, not 920/7");
   shape->name[0] = 'X';
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "the synthetic tiling");
-  SaveEmpty((StoreFormat){"phason graph", 2, ""});
+  SaveEmpty((Hdf5Format){"phason graph", 2, ""});
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "format version 2");
-  SaveEmpty((StoreFormat){"phason other", 1, ""});
+  SaveEmpty((Hdf5Format){"phason other", 1, ""});
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "is not a phason graph");
   CheckRefused(test.folder, PETSC_ERR_USER_INPUT, "is not a phason graph");
   CheckRefused(test.draft, PETSC_ERR_FILE_OPEN, "No such file");

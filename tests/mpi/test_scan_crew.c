@@ -19,14 +19,14 @@ static void GroupsThatAreStillSettingUpEndToo(void **state) {
   AgendaUpdate(agenda);
   ASSERT_WORKS(CrewSetUp(&crew, agenda, ranks, NULL));
   while (crew.own < ranks - 1 && AgendaCount(agenda, 0, SLOT_WANTED))
-    ASSERT_WORKS(CheckpointsOffer(crew.deputy, NULL, (CheckpointNeeds){0}));
+    ASSERT_WORKS(CheckpointsPoll(crew.deputy, NULL, (CheckpointNeeds){0}));
   ASSERT_WORKS(CrewTake(&crew, &slot));
   for (; slot != NO_SLOT; solved++) {
     CrewDeliver(&crew, &(ScanPoint){0});
     ASSERT_WORKS(CrewTake(&crew, &slot));
   }
   crew.last_look = crew.next_meeting = crew.last_meeting = -INFINITY; /* a meeting is overdue */
-  if (!solved) ASSERT_WORKS(CheckpointsOffer(crew.deputy, NULL, (CheckpointNeeds){0}));
+  if (!solved) ASSERT_WORKS(CheckpointsPoll(crew.deputy, NULL, (CheckpointNeeds){0}));
   assert_int_equal(solved, crew.own == ranks - 1);
   assert_int_equal(agenda->slots[SLOT_GRID].state, SLOT_DONE);
   ASSERT_WORKS(CrewTearDown(&crew));

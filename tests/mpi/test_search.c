@@ -1,5 +1,5 @@
-#include "phason/exchange.h"
-#include "phason/search.h"
+#include "phason/base/exchange.h"
+#include "phason/graph/search.h"
 #include "support/collective_test.h"
 #include "support/plain_graph.h"
 

@@ -3,8 +3,8 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "phason/failure.h"
-#include "phason/search.h"
+#include "phason/base/failure.h"
+#include "phason/graph/search.h"
 #include "support/leaks.h"
 #include "support/listed_tiling.h"
 #include "support/near.h"

@@ -1,6 +1,6 @@
 /* The stiffnesses of canonical-cell towers against finite differences of their strain. */
-#include "phason/search.h"
-#include "phason/solver.h"
+#include "phason/graph/search.h"
+#include "phason/solver/solver.h"
 #include "support/near.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* What a stage's record says about traffic and waiting that is known beforehand. */
 #include <petscvec.h>
 
-#include "phason/exchange.h"
-#include "phason/progress.h"
+#include "phason/base/exchange.h"
+#include "phason/base/progress.h"
 #include "support/collective_test.h"
 
 enum { ENTRIES = 1000, REPEATS = 5 };

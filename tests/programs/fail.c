@@ -1,6 +1,6 @@
 /* Fails in the way that its first argument names, for tests/cli/failure.bats. Ranks that do not
  * fail wait in a collective, as they would in a real run. */
-#include "phason/failure.h"
+#include "phason/base/failure.h"
 
 #include <slepcsys.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef PHASON_SUPPORT_LISTED_TILING_H
 #define PHASON_SUPPORT_LISTED_TILING_H
 
-#include "phason/solver.h"
+#include "phason/solver/solver.h"
 
 enum { LISTED_MAX_EDGES = 1024, LISTED_KINDS = 2 };
 

@@ -2,7 +2,7 @@
 #ifndef PHASON_SUPPORT_PLAIN_GRAPH_H
 #define PHASON_SUPPORT_PLAIN_GRAPH_H
 
-#include "phason/graph.h"
+#include "phason/graph/graph.h"
 #include "support/synthetic_tiling.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "support/scanned_tower.h"
 
-#include "phason/graph_copy.h"
-#include "phason/search.h"
+#include "phason/graph/graph_copy.h"
+#include "phason/graph/search.h"
 #include "support/collective_test.h"
 
 ScannedTower TowerScan(const char *base, void (*alter)(Tiling *), ScanRequest request) {

@@ -2,7 +2,7 @@
 #ifndef PHASON_SUPPORT_SCANNED_TOWER_H
 #define PHASON_SUPPORT_SCANNED_TOWER_H
 
-#include "phason/entropy_fit.h"
+#include "phason/scan/entropy_fit.h"
 
 typedef struct {
   Tiling *tiling;

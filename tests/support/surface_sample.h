@@ -2,7 +2,7 @@
 #ifndef PHASON_TESTS_SURFACE_SAMPLE_H
 #define PHASON_TESTS_SURFACE_SAMPLE_H
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 typedef struct {
   Fingerprint fingerprint;

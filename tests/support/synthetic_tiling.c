@@ -124,7 +124,7 @@ void SyntheticTilingDestroy(Tiling *tiling) { free(tiling); }
 
 Tiling *SyntheticTilingCreate(SyntheticSpec spec) {
   static const TilingMethods methods = {
-      First, Expand, ReadStep, Figures, SyntheticTilingDestroy, .portray = NULL};
+      First, Expand, ReadStep, Figures, SyntheticTilingDestroy, .features = NULL};
   Synthetic *self = calloc(1, sizeof *self);
   if (!self) return NULL;
   self->spec = spec;

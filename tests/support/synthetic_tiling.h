@@ -2,7 +2,7 @@
 #ifndef PHASON_SUPPORT_SYNTHETIC_TILING_H
 #define PHASON_SUPPORT_SYNTHETIC_TILING_H
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 enum { SYNTHETIC_MAX_EDGES = 5, SYNTHETIC_STEP_BYTES = 12 };
 

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "phason/plan.h"
+#include "phason/plan/plan.h"
 #include "support/collective_test.h"
 
 static const Node usual = {256e9, 64};

@@ -1,6 +1,6 @@
 /* Whether the lists of tilings are whole. Searches along different axes share no surfaces. */
-#include "phason/cubes.h"
-#include "phason/tower.h"
+#include "phason/structure/cubes.h"
+#include "phason/structure/tower.h"
 #include "support/canonical_tiling.h"
 #include "support/near.h"
 

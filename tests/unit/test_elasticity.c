@@ -1,7 +1,7 @@
 /* The elastic free energy, K(q) and the scattering, against symmetry and against closed forms. */
-#include "../../src/tiling/icosahedral.h"
 #include "../../src/tiling/mix.h"
-#include "phason/scattering.h"
+#include "phason/analysis/scattering.h"
+#include "phason/tiling/icosahedral.h"
 #include "support/near.h"
 
 static const double tau = GOLDEN_TAU;

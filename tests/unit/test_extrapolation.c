@@ -1,8 +1,8 @@
 /* The fits, on made-up towers whose limits are known. */
-#include "../../src/tiling/golden.h"
 #include "../../src/tiling/mix.h"
-#include "phason/fit_report.h"
-#include "phason/least_squares.h"
+#include "phason/analysis/least_squares.h"
+#include "phason/output/fit_report.h"
+#include "phason/tiling/golden.h"
 #include "support/near.h"
 
 enum { TOWERS = 10 };

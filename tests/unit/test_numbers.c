@@ -8,15 +8,15 @@
 #include <cmocka.h>
 
 #include "../../src/cli/numbers.h"
-#include "phason/values.h"
+#include "phason/output/values.h"
 
 static void ExpectRefused(const char *text, const char *cause) {
   double numbers[3];
-  Setback setback = {0};
-  if (NumbersRead("-mu", text, 3, "one for each axis", numbers, &setback))
+  DeferredError deferred = {0};
+  if (NumbersRead("-mu", text, 3, "one for each axis", numbers, &deferred))
     fail_msg("took %s", text);
-  assert_int_equal(setback.code, PETSC_ERR_USER_INPUT);
-  assert_non_null(strstr(setback.message, cause));
+  assert_int_equal(deferred.code, PETSC_ERR_USER_INPUT);
+  assert_non_null(strstr(deferred.message, cause));
 }
 
 static void ReadsEverySpelling(void **state) {
@@ -25,7 +25,7 @@ static void ReadsEverySpelling(void **state) {
   (void)state;
   for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
     double numbers[3] = {9, 9, 9};
-    assert_true(NumbersRead("-mu", texts[i], 3, "", numbers, &(Setback){0}));
+    assert_true(NumbersRead("-mu", texts[i], 3, "", numbers, &(DeferredError){0}));
     assert_memory_equal(numbers, expected, sizeof expected);
   }
 }
@@ -58,7 +58,7 @@ static void SpelledNumbersReadBackExactly(void **state) {
     for (int i = 0; i < 3; i++)
       numbers[i] = ldexp(erand48(seed) - 0.5, (int)(jrand48(seed) % 1000)) / 3;
     ValueSpellNumbers(numbers, 3, text);
-    assert_true(NumbersRead("-mu", text, 3, "", back, &(Setback){0}));
+    assert_true(NumbersRead("-mu", text, 3, "", back, &(DeferredError){0}));
     assert_memory_equal(numbers, back, sizeof back);
   }
 }

@@ -1,5 +1,5 @@
-#include "phason/pages.h"
-#include "phason/progress.h"
+#include "phason/base/mapped_buffer.h"
+#include "phason/base/progress.h"
 #include "support/collective_test.h"
 
 enum { LARGE = 64 << 20 };
@@ -17,19 +17,19 @@ static void NumbersAreShort(void **state) {
 static void AStageKeepsItsOwnPeakAndPagesGoBack(void **state) {
   (void)state;
   const int64_t before = ProgressResidentBytes();
-  Pages pages = {0};
+  MappedBuffer pages = {0};
   ASSERT_WORKS(StageBegin(PETSC_COMM_SELF, "large"));
-  ASSERT_WORKS(PagesReserve(&pages, 1));
+  ASSERT_WORKS(MappedBufferReserve(&pages, 1));
   *(char *)pages.data = 7;
-  ASSERT_WORKS(PagesReserve(&pages, LARGE));
+  ASSERT_WORKS(MappedBufferReserve(&pages, LARGE));
   memset((char *)pages.data + 1, 1, LARGE - 1);
-  PagesShrink(&pages, 1);
+  MappedBufferShrink(&pages, 1);
   assert_int_equal(*(char *)pages.data, 7);
   ASSERT_WORKS(StageEnd(PETSC_COMM_SELF));
   ASSERT_WORKS(StageBegin(PETSC_COMM_SELF, "small"));
   ASSERT_RAISES(StageBegin(PETSC_COMM_SELF, "nested"), PETSC_ERR_ORDER, "inside stage small");
   ASSERT_WORKS(StageEnd(PETSC_COMM_SELF));
-  PagesFree(&pages);
+  MappedBufferFree(&pages);
 
   const StageRecord *stages;
   int count;

@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "../../src/sample/series.h"
 #include "../../src/tiling/mix.h"
+#include "phason/analysis/series.h"
 
 enum { TERMS = 200, TRIALS = 2000 };
 

@@ -1,7 +1,7 @@
 /* Strips through the whole engine, against exact solutions and against their own symmetries. */
 #include "../../src/tiling/mix.h"
-#include "phason/search.h"
-#include "phason/solver.h"
+#include "phason/graph/search.h"
+#include "phason/solver/solver.h"
 #include "support/near.h"
 
 enum { MOST_RANK = 5 };

@@ -1,7 +1,7 @@
 /* The writers on shapes that the canonical cells do not have, and on a folder that is not there. */
 #include <unistd.h>
 
-#include "phason/structure_files.h"
+#include "phason/output/structure_files.h"
 #include "support/collective_test.h"
 
 static Position corners[] = {{.real = {0, 0, 0}}, {.real = {0, 1, 0}}, {.real = {1, 1, 0}},
@@ -12,7 +12,7 @@ static void ExpectInFile(const Structure *structure, StructureFormat format, con
   char folder[] = "/tmp/phason-XXXXXX", path[PATH_MAX], text[4096] = "";
   assert_non_null(mkdtemp(folder));
   assert_true(StructureFilesWrite(folder, structure, &(StructureFiles){"one", 1U << format, 2},
-                                  &(Setback){0}));
+                                  &(DeferredError){0}));
   (void)snprintf(path, sizeof path, "%s/one.%s", folder, STRUCTURE_FORMAT_NAMES[format]);
   FILE *file = fopen(path, "re");
   assert_true(file && fread(text, 1, sizeof text - 1, file) > 0 && fclose(file) == 0);
@@ -49,11 +49,11 @@ static void AHexahedronIsTurnedToAPositiveVolume(void **state) {
 }
 
 static void AFailedWriteNamesTheFile(void **state) {
-  Setback setback = {0};
+  DeferredError deferred = {0};
   (void)state;
   assert_false(StructureFilesWrite("absent-folder", &(Structure){.dimension = 3},
-                                   &(StructureFiles){"one", 7, 0}, &setback));
-  assert_non_null(strstr(setback.message, "Cannot write absent-folder/one.xyz"));
+                                   &(StructureFiles){"one", 7, 0}, &deferred));
+  assert_non_null(strstr(deferred.message, "Cannot write absent-folder/one.xyz"));
 }
 
 int main(void) {

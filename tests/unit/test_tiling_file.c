@@ -1,7 +1,7 @@
 /* What the reader makes of good files. */
 #include "../../src/tiling/file/expression.h"
 #include "../../src/tiling/general/solid.h"
-#include "../../src/tiling/icosahedral.h"
+#include "phason/tiling/icosahedral.h"
 #include "support/near.h"
 #include "support/tiling_text.h"
 

@@ -1,8 +1,9 @@
 /* Drawn towers against the solver's exact means. */
 #include <math.h>
 
-#include "phason/search.h"
-#include "phason/tower.h"
+#include "phason/graph/search.h"
+#include "phason/solver/solution.h"
+#include "phason/structure/tower.h"
 #include "support/canonical_tiling.h"
 #include "support/cell_cover.h"
 #include "support/near.h"

@@ -143,13 +143,13 @@ static TilingStatus Expand(Tiling *tiling, const uint8_t *surface, size_t surfac
 }
 
 static TilingStatus Portray(Tiling *tiling, const uint8_t *surface, size_t surface_bytes,
-                            Portrait *portrait) {
+                            SurfaceFeatures *features) {
   Canonical *canonical = (Canonical *)tiling;
   Expander *expander = canonical->expander;
   if (!OutlineDecode(surface, surface_bytes, expander->torus, expander->partials,
                      &expander->outline))
     return Fail(canonical, "it is damaged");
-  OutlinePortray(&expander->outline, expander->torus, portrait);
+  OutlinePortray(&expander->outline, expander->torus, features);
   return TILING_OK;
 }
 

@@ -1,6 +1,6 @@
 /* The canonical-cell tiling, behind the interface of phason/tiling.h. */
-#ifndef PHASON_CANONICAL_H
-#define PHASON_CANONICAL_H
+#ifndef PHASON_TILING_CANONICAL_CANONICAL_H
+#define PHASON_TILING_CANONICAL_CANONICAL_H
 
 #include "expander.h"
 

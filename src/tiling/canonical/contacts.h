@@ -1,7 +1,7 @@
 /* What two nodes demand of each other's stars, when they are at most two links and at most the
  * rectangle's diagonal apart. Nodes further apart would rule out almost nothing more. */
-#ifndef PHASON_CANONICAL_CONTACTS_H
-#define PHASON_CANONICAL_CONTACTS_H
+#ifndef PHASON_TILING_CANONICAL_CONTACTS_H
+#define PHASON_TILING_CANONICAL_CONTACTS_H
 
 #include "torus.h"
 

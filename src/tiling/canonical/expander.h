@@ -1,6 +1,6 @@
 /* Finds first surfaces, and the successors of a surface, for the canonical cells on one base. */
-#ifndef PHASON_CANONICAL_EXPANDER_H
-#define PHASON_CANONICAL_EXPANDER_H
+#ifndef PHASON_TILING_CANONICAL_EXPANDER_H
+#define PHASON_TILING_CANONICAL_EXPANDER_H
 
 #include "outline.h"
 #include "patch.h"

@@ -1,9 +1,9 @@
 /* The links, cells and stars of the canonical-cell tiling, derived from the six basis vectors.
  * Coordinates are in units of eta, in which they are exact. */
-#ifndef PHASON_CANONICAL_GEOMETRY_H
-#define PHASON_CANONICAL_GEOMETRY_H
+#ifndef PHASON_TILING_CANONICAL_GEOMETRY_H
+#define PHASON_TILING_CANONICAL_GEOMETRY_H
 
-#include "../icosahedral.h"
+#include "phason/tiling/icosahedral.h"
 
 /* Room in the tables. The derivation finds the counts, and fails if they do not fit. */
 enum {

@@ -1,6 +1,6 @@
 /* The loops that vector instructions speed up. Every version gives the same answers. */
-#ifndef PHASON_CANONICAL_KERNELS_H
-#define PHASON_CANONICAL_KERNELS_H
+#ifndef PHASON_TILING_CANONICAL_KERNELS_H
+#define PHASON_TILING_CANONICAL_KERNELS_H
 
 #include "geometry.h"
 

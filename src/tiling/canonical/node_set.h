@@ -1,10 +1,10 @@
 /* Nodes at exact places in a tower or a box, and the cells between them. */
-#ifndef PHASON_CANONICAL_NODE_SET_H
-#define PHASON_CANONICAL_NODE_SET_H
+#ifndef PHASON_TILING_CANONICAL_NODE_SET_H
+#define PHASON_TILING_CANONICAL_NODE_SET_H
 
 #include "geometry.h"
-#include "phason/key_table.h"
-#include "phason/tiling.h"
+#include "phason/base/key_table.h"
+#include "phason/tiling/tiling.h"
 
 typedef struct {
   Point period;    /* 0 along an axis that has none */

@@ -1,6 +1,6 @@
 /* A surface as a list of its open nodes, and its one form up to translation and mirrors. */
-#ifndef PHASON_CANONICAL_OUTLINE_H
-#define PHASON_CANONICAL_OUTLINE_H
+#ifndef PHASON_TILING_CANONICAL_OUTLINE_H
+#define PHASON_TILING_CANONICAL_OUTLINE_H
 
 #include "partial_stars.h"
 #include "torus.h"
@@ -26,7 +26,7 @@ typedef struct {
 /* Reads nothing of the nodes but their sites, their futures and their waiting links. */
 Frame OutlineFrame(const Outline *outline, const Torus *torus, const PartialStars *partials);
 
-void OutlinePortray(const Outline *outline, const Torus *torus, Portrait *portrait);
+void OutlinePortray(const Outline *outline, const Torus *torus, SurfaceFeatures *features);
 
 /* The most bytes that OutlineEncode touches. */
 size_t OutlineRoom(int count);

@@ -1,4 +1,4 @@
-#include "phason/packing.h"
+#include "phason/tiling/packing.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* A partial star is a set of links to which the stars that contain it add nothing in common. It is
  * all that a surface knows of a node. */
-#ifndef PHASON_CANONICAL_PARTIAL_STARS_H
-#define PHASON_CANONICAL_PARTIAL_STARS_H
+#ifndef PHASON_TILING_CANONICAL_PARTIAL_STARS_H
+#define PHASON_TILING_CANONICAL_PARTIAL_STARS_H
 
 #include "../mix.h"
 #include "kernels.h"

@@ -1,6 +1,6 @@
 /* The nodes of one surface and those added above it, with what is known of their links. */
-#ifndef PHASON_CANONICAL_PATCH_H
-#define PHASON_CANONICAL_PATCH_H
+#ifndef PHASON_TILING_CANONICAL_PATCH_H
+#define PHASON_TILING_CANONICAL_PATCH_H
 
 #include "contacts.h"
 #include "outline.h"

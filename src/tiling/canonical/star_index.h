@@ -1,6 +1,6 @@
 /* The stars that have a given pair of links: a short list to start from, for any set of links. */
-#ifndef PHASON_CANONICAL_STAR_INDEX_H
-#define PHASON_CANONICAL_STAR_INDEX_H
+#ifndef PHASON_TILING_CANONICAL_STAR_INDEX_H
+#define PHASON_TILING_CANONICAL_STAR_INDEX_H
 
 #include "kernels.h"
 

@@ -1,6 +1,6 @@
 /* Places on the periodic base, packed so that tables do the arithmetic. */
-#ifndef PHASON_CANONICAL_TORUS_H
-#define PHASON_CANONICAL_TORUS_H
+#ifndef PHASON_TILING_CANONICAL_TORUS_H
+#define PHASON_TILING_CANONICAL_TORUS_H
 
 #include "../base.h"
 #include "kernels.h"

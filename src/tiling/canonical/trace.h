@@ -1,6 +1,6 @@
 /* Takes a walk again, and notes where its nodes lie in the tower. */
-#ifndef PHASON_CANONICAL_TRACE_H
-#define PHASON_CANONICAL_TRACE_H
+#ifndef PHASON_TILING_CANONICAL_TRACE_H
+#define PHASON_TILING_CANONICAL_TRACE_H
 
 #include "node_set.h"
 

@@ -1,11 +1,11 @@
 /* A YAML text within fixed limits, and faults in it that are named with their line. A function that
  * gives false or NULL has written the message. */
-#ifndef PHASON_FILE_DOCUMENT_H
-#define PHASON_FILE_DOCUMENT_H
+#ifndef PHASON_TILING_FILE_DOCUMENT_H
+#define PHASON_TILING_FILE_DOCUMENT_H
 
 #include <yaml.h>
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 enum { DOCUMENT_MAX_BYTES = 1 << 16, DOCUMENT_MAX_DEPTH = 8, DOCUMENT_MAX_ALIASES = 64 };
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../golden.h"
+#include "phason/tiling/golden.h"
 #include "words.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* Arithmetic as a physicist writes it, such as cos(36°) or 1/√(τ + 2). */
-#ifndef PHASON_FILE_EXPRESSION_H
-#define PHASON_FILE_EXPRESSION_H
+#ifndef PHASON_TILING_FILE_EXPRESSION_H
+#define PHASON_TILING_FILE_EXPRESSION_H
 
 #include "../general/description.h"
 

@@ -1,7 +1,7 @@
 /* Tilings that a file describes, and the periods that they grow on. docs/tilings.md has the format.
  */
-#ifndef PHASON_FILE_H
-#define PHASON_FILE_H
+#ifndef PHASON_TILING_FILE_FILE_H
+#define PHASON_TILING_FILE_FILE_H
 
 #include "../general/general.h"
 

@@ -1,6 +1,6 @@
 /* The parts of the reader of tiling files. Each gives false once it has written the message. */
-#ifndef PHASON_FILE_READER_H
-#define PHASON_FILE_READER_H
+#ifndef PHASON_TILING_FILE_READER_H
+#define PHASON_TILING_FILE_READER_H
 
 #include "../general/description.h"
 #include "../general/solid.h"

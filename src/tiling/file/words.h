@@ -1,7 +1,7 @@
 /* The names and signs that expressions and sums are made of. Each function skips blanks first, and
  * moves the cursor past what it takes. */
-#ifndef PHASON_FILE_WORDS_H
-#define PHASON_FILE_WORDS_H
+#ifndef PHASON_TILING_FILE_WORDS_H
+#define PHASON_TILING_FILE_WORDS_H
 
 #include <stdbool.h>
 #include <stddef.h>

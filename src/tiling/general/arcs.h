@@ -1,7 +1,7 @@
 /* Finds the faces that lie within an arc of each side, 64 at a time. A phase is a place along a
  * side in 65,536ths of it, so that it wraps by itself. */
-#ifndef PHASON_GENERAL_ARCS_H
-#define PHASON_GENERAL_ARCS_H
+#ifndef PHASON_TILING_GENERAL_ARCS_H
+#define PHASON_TILING_GENERAL_ARCS_H
 
 #include <stdint.h>
 #ifdef __SSE2__

@@ -1,7 +1,7 @@
 /* A tiling's basis in the frame of its tower: across along the sides, and up along the last axis.
  */
-#ifndef PHASON_GENERAL_CYLINDER_H
-#define PHASON_GENERAL_CYLINDER_H
+#ifndef PHASON_TILING_GENERAL_CYLINDER_H
+#define PHASON_TILING_GENERAL_CYLINDER_H
 
 #include "general.h"
 

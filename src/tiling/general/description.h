@@ -1,11 +1,11 @@
 /* What a tiling file says, checked, and with its symmetries applied. */
-#ifndef PHASON_GENERAL_DESCRIPTION_H
-#define PHASON_GENERAL_DESCRIPTION_H
+#ifndef PHASON_TILING_GENERAL_DESCRIPTION_H
+#define PHASON_TILING_GENERAL_DESCRIPTION_H
 
 #include <stdbool.h>
 
 #include "lattice.h"
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 
 enum { DESCRIPTION_MAX_TILES = 16, DESCRIPTION_MAX_ORIENTATIONS = 512 };
 enum { DESCRIPTION_MAX_CONSTANTS = 32, DESCRIPTION_FORMULA_SIZE = 256 };

@@ -1,6 +1,6 @@
 /* The state behind a general tiling, and its one step. */
-#ifndef PHASON_GENERAL_EXPANSION_H
-#define PHASON_GENERAL_EXPANSION_H
+#ifndef PHASON_TILING_GENERAL_EXPANSION_H
+#define PHASON_TILING_GENERAL_EXPANSION_H
 
 #include "surface.h"
 

@@ -1,6 +1,6 @@
 /* The open faces of a growing tiling, each with the pieces that can still stand on it. */
-#ifndef PHASON_GENERAL_FRONT_H
-#define PHASON_GENERAL_FRONT_H
+#ifndef PHASON_TILING_GENERAL_FRONT_H
+#define PHASON_TILING_GENERAL_FRONT_H
 
 #include "pairs.h"
 

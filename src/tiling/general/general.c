@@ -108,10 +108,10 @@ static TilingStatus Expand(Tiling *tiling, const uint8_t *surface, size_t surfac
 }
 
 static TilingStatus Portray(Tiling *tiling, const uint8_t *surface, size_t surface_bytes,
-                            Portrait *portrait) {
+                            SurfaceFeatures *features) {
   General *general = (General *)tiling;
   if (SurfaceRead(&general->grower.kit, surface, surface_bytes, &general->portrayed))
-    SurfacePortray(&general->grower.kit, &general->portrayed, portrait);
+    SurfacePortray(&general->grower.kit, &general->portrayed, features);
   else
     general->grower.failure = "it is damaged";
   return GeneralOutcome(general);

@@ -1,6 +1,6 @@
 /* Any tiling of convex tiles that meet face to face, in two dimensions or three. */
-#ifndef PHASON_GENERAL_H
-#define PHASON_GENERAL_H
+#ifndef PHASON_TILING_GENERAL_GENERAL_H
+#define PHASON_TILING_GENERAL_GENERAL_H
 
 #include "description.h"
 

@@ -1,7 +1,7 @@
 /* The tiles on one cylinder: each orientation as a piece, the shapes of their facets, and which
  * pieces can stand on each shape. */
-#ifndef PHASON_GENERAL_KIT_H
-#define PHASON_GENERAL_KIT_H
+#ifndef PHASON_TILING_GENERAL_KIT_H
+#define PHASON_TILING_GENERAL_KIT_H
 
 #include "cylinder.h"
 #include "solid.h"

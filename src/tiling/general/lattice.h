@@ -1,6 +1,6 @@
 /* Points as integer sums of a tiling's basis vectors. */
-#ifndef PHASON_GENERAL_LATTICE_H
-#define PHASON_GENERAL_LATTICE_H
+#ifndef PHASON_TILING_GENERAL_LATTICE_H
+#define PHASON_TILING_GENERAL_LATTICE_H
 
 #include <stdint.h>
 

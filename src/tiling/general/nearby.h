@@ -1,6 +1,6 @@
 /* Finds the faces of a front that lie near a place. */
-#ifndef PHASON_GENERAL_NEARBY_H
-#define PHASON_GENERAL_NEARBY_H
+#ifndef PHASON_TILING_GENERAL_NEARBY_H
+#define PHASON_TILING_GENERAL_NEARBY_H
 
 #include "arcs.h"
 #include "front.h"

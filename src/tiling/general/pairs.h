@@ -1,7 +1,7 @@
 /* Remembers what two open faces leave of each other's choices, so that the geometry is done once.
  */
-#ifndef PHASON_GENERAL_PAIRS_H
-#define PHASON_GENERAL_PAIRS_H
+#ifndef PHASON_TILING_GENERAL_PAIRS_H
+#define PHASON_TILING_GENERAL_PAIRS_H
 
 #include "../mix.h"
 #include "kit.h"

@@ -1,6 +1,6 @@
 /* First surfaces: the top of a slab of tiles that closes round the cylinder. */
-#ifndef PHASON_GENERAL_SLAB_H
-#define PHASON_GENERAL_SLAB_H
+#ifndef PHASON_TILING_GENERAL_SLAB_H
+#define PHASON_TILING_GENERAL_SLAB_H
 
 #include "front.h"
 

@@ -1,9 +1,9 @@
 /* The convex hull of a tile's corners, in two dimensions or three. A facet is a polygon's edge or a
  * polyhedron's face. A ridge is where two facets meet: a corner or an edge. */
-#ifndef PHASON_GENERAL_SOLID_H
-#define PHASON_GENERAL_SOLID_H
+#ifndef PHASON_TILING_GENERAL_SOLID_H
+#define PHASON_TILING_GENERAL_SOLID_H
 
-#include "phason/tiling.h"
+#include "phason/tiling/tiling.h"
 #include "space.h"
 
 enum {

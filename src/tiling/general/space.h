@@ -1,6 +1,6 @@
 /* Vectors of three reals. A plane tiling leaves the last at 0. */
-#ifndef PHASON_GENERAL_SPACE_H
-#define PHASON_GENERAL_SPACE_H
+#ifndef PHASON_TILING_GENERAL_SPACE_H
+#define PHASON_TILING_GENERAL_SPACE_H
 
 #include <math.h>
 

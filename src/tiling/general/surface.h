@@ -1,6 +1,6 @@
 /* A front's one form up to translation: its fingerprint, and its bytes. */
-#ifndef PHASON_GENERAL_SURFACE_H
-#define PHASON_GENERAL_SURFACE_H
+#ifndef PHASON_TILING_GENERAL_SURFACE_H
+#define PHASON_TILING_GENERAL_SURFACE_H
 
 #include "front.h"
 
@@ -23,6 +23,6 @@ bool SurfaceRead(const Kit *kit, const uint8_t *bytes, size_t size, Front *front
 /* The face at the origin on which the next step branches. */
 int SurfacePivot(const Front *front);
 
-void SurfacePortray(const Kit *kit, const Front *front, Portrait *portrait);
+void SurfacePortray(const Kit *kit, const Front *front, SurfaceFeatures *features);
 
 #endif

@@ -1,0 +1,107 @@
+/* Saves a run's long stages so that the same command can go on from them, on any number of ranks.
+ *
+ * A stage resumes once, and then offers its state at every point where that is consistent, at least
+ * about once a second. A stop comes back from an offer as the error PHASON_STOPPED (see failure.h),
+ * on all ranks together, so the stage only passes it up.
+ *
+ * All calls that return an error code are collective on the run's communicator. */
+#ifndef PHASON_BASE_CHECKPOINT_H
+#define PHASON_BASE_CHECKPOINT_H
+
+#include "phason/base/checkpoint_files.h"
+#include "phason/base/limits.h"
+
+typedef struct Checkpoints Checkpoints;
+
+typedef struct {
+  const char *name; /* part of the files' names: lower-case letters only */
+  PetscErrorCode (*write)(void *context, Hdf5File *h5);
+  /* After a deferred error it must leave the state fit for another file, or for a fresh start. */
+  PetscErrorCode (*read)(void *context, Hdf5File *h5, const DeferredError *deferred);
+  /* Says how far the stage is, such as "12.4M surfaces". Not collective; called on rank 0. */
+  void (*describe)(const void *context, char text[CHECKPOINT_TEXT_SIZE]);
+  void *context;
+} CheckpointStage;
+
+/* This rank's estimates, in bytes. */
+typedef struct {
+  double to_write;    /* in a checkpoint now */
+  double more_memory; /* beyond what it holds, before it can next offer */
+} CheckpointNeeds;
+
+typedef struct {
+  int64_t count, bytes;
+  double seconds;
+} CheckpointTotals;
+
+/* For the stages. With NULL for `checkpoints` these three do nothing. */
+
+/* Reads the stage's newest sound checkpoint, if it has one. Damaged ones are named and set aside.
+ */
+PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                 bool *resumed);
+
+/* Saves the stage if a checkpoint is due, and stops the run if a signal, the time limit or the
+ * memory limit calls for that. With a NULL stage there is nothing new to save, and it only stops.
+ * It costs one small reduction. */
+PetscErrorCode CheckpointsPoll(Checkpoints *checkpoints, const CheckpointStage *stage,
+                               CheckpointNeeds needs);
+
+/* As CheckpointsPoll, at the end of a stage: also saves it if it would take long to redo. */
+PetscErrorCode CheckpointsPollLast(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                   CheckpointNeeds needs);
+
+/* Writes the stage's next file whether or not one is due, and removes those that it outdates. */
+PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage);
+
+/* For the command. */
+
+/* Refuses, as bad input, a folder that holds a checkpoint of another run. Writes nothing. */
+PetscErrorCode CheckpointsCheckOwner(MPI_Comm comm, const char *folder,
+                                     const CheckpointOwner *owner);
+
+/* Locks a folder that exists. The caller destroys *checkpoints, also after a failure. */
+PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const CheckpointOwner *owner,
+                                 Limits limits, Checkpoints **checkpoints);
+
+/* Releases the folder. Accepts NULL, and is not collective. */
+PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints);
+
+/* Fails if the folder is no longer this run's. Call it before writing any other file there. */
+PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints);
+
+/* Later checkpoints build on the graph with this checksum. */
+void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, bool newly_saved);
+
+PetscErrorCode CheckpointsList(const Checkpoints *checkpoints, const char *stage,
+                               CheckpointList *list);
+
+/* Renames a damaged file, so that it is neither used nor lost. */
+PetscErrorCode CheckpointsSetAside(const Checkpoints *checkpoints, const char *path);
+
+/* Removes the files of a stage, or all if that is NULL. */
+PetscErrorCode CheckpointsRemove(Checkpoints *checkpoints, const char *stage);
+
+/* For a stage whose ranks work in groups, each at its own pace. */
+
+/* Is collective on one group, and may stop the run by an offer of its own among all ranks. */
+typedef PetscErrorCode (*CheckpointWatch)(void *context, CheckpointNeeds needs);
+
+/* Not collective. Stands in for a run's checkpoints within a group: it saves and resumes nothing,
+ * and every offer goes to `watch`. The caller destroys *deputy. */
+PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
+                                         Checkpoints **deputy);
+
+/* Not collective. Whether an offer would save or stop, as far as this rank can tell. */
+bool CheckpointsWouldAct(Checkpoints *checkpoints, bool has_new_work, CheckpointNeeds needs);
+
+/* Not collective. This rank's share of the memory limit, which is infinite for NULL. */
+double CheckpointsRankBytes(const Checkpoints *checkpoints);
+
+/* From now on the time limit stops the run even if it has saved nothing. */
+void CheckpointsKeepDeadline(Checkpoints *checkpoints);
+
+/* What this run has written. */
+CheckpointTotals CheckpointsWritten(const Checkpoints *checkpoints);
+
+#endif

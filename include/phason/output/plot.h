@@ -1,0 +1,68 @@
+/* A plot as three files: NAME.csv with its data, NAME.gp that draws them, and NAME.svg if gnuplot
+ * is there to run that. All text is taken as plain text, whatever it holds. For one rank. */
+#ifndef PHASON_OUTPUT_PLOT_H
+#define PHASON_OUTPUT_PLOT_H
+
+#include <stdio.h>
+
+#include "phason/base/deferred_error.h"
+
+/* Text that grows in memory. A failed write shows when it is saved. */
+typedef struct {
+  FILE *stream;
+  char *text;
+  size_t size;
+} Draft;
+
+/* False if there is no memory. The draft must stay where it is until it is closed. */
+bool DraftOpen(Draft *draft);
+
+/* Brings its text up to date. False if a write has failed. */
+bool DraftFlush(Draft *draft);
+
+/* Frees a draft, also one that failed to open. */
+void DraftDiscard(Draft *draft);
+
+/* Writes the file whole, unless a failure is noted already, and frees the draft. */
+bool DraftSave(Draft *draft, const char *folder, const char *name, const char *suffix,
+               DeferredError *deferred);
+
+/* Writes one field of a CSV file, which a spreadsheet will not take for a formula. */
+void CsvPutText(FILE *stream, const char *text);
+
+typedef struct {
+  const char *name; /* of the files: letters, digits and underscores */
+  const char *x_label, *y_label;
+  double reach;    /* 0, or the plot is a square that reaches this far from the origin */
+  bool key_beside; /* and not above */
+} PlotFrame;
+
+typedef enum { PLOT_DOTS, PLOT_RINGS, PLOT_SQUARES, PLOT_LINE, PLOT_DASHES } PlotStyle;
+
+/* The shades run from PLOT_SHADE, the lightest, to PLOT_SHADE + PLOT_SHADES - 1. */
+enum { PLOT_BLUE, PLOT_ORANGE, PLOT_GREEN, PLOT_GREY, PLOT_SHADE, PLOT_SHADES = 6 };
+
+typedef struct Plot Plot;
+
+/* NULL if there is no memory. The other calls accept that, and PlotWrite reports it. */
+Plot *PlotCreate(PlotFrame frame);
+
+/* Starts a series. One with an empty title, or with no points, stays out of the key. */
+void PlotSeries(Plot *plot, PlotStyle style, int colour, const char *title, ...)
+    PETSC_ATTRIBUTE_FORMAT(4, 5);
+
+/* A point that is not finite breaks a line. */
+void PlotPoint(Plot *plot, double x, double y, double y_error);
+
+/* Writes a few words beside a point, unless an earlier label is in the way. */
+void PlotLabel(Plot *plot, double x, double y, const char *text);
+
+const char *PlotName(const Plot *plot);
+
+/* A plot with no points is empty, and has no files. */
+typedef enum { PLOT_DRAWN, PLOT_UNDRAWN, PLOT_EMPTY } PlotOutcome;
+
+/* Writes the files and frees the plot. */
+PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred);
+
+#endif

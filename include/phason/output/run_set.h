@@ -1,0 +1,58 @@
+/* The results of several runs, read back for the commands that compare them. For one rank. */
+#ifndef PHASON_OUTPUT_RUN_SET_H
+#define PHASON_OUTPUT_RUN_SET_H
+
+#include <jansson.h>
+
+#include "phason/analysis/extrapolation.h"
+#include "phason/base/deferred_error.h"
+
+typedef struct {
+  char *source;
+  json_t *results;
+  bool stored;          /* a results file that was kept apart from its run's folder */
+  const char *left_out; /* NULL, or why it does not count as a tower */
+} Run;
+
+/* Starts as {0}. */
+typedef struct {
+  int count;
+  Run *list;
+} RunSet;
+
+/* Each place is a run's folder, a results file, or a folder of either. One with no results is bad
+ * input. The caller destroys the set, also after a failure. */
+bool RunSetRead(const char *const *places, int count, RunSet *set, DeferredError *deferred);
+
+void RunSetDestroy(RunSet *set);
+
+/* A string among a run's outermost keys, or "". */
+const char *RunText(const Run *run, const char *key);
+
+/* A number among them, or one from a list, with the error that the run gives it. */
+Measured RunValue(const Run *run, const char *key, int place);
+
+bool RunIs(const Run *run, const char *command);
+
+/* Whether it gives a tower's thermodynamics, as solve, sample and scan do. */
+bool RunIsTower(const Run *run);
+
+/* Whether a list among its keys is missing or all zeros. */
+bool RunHasZeros(const Run *run, const char *key);
+
+/* One tower for each base. Starts as {0}. */
+typedef struct {
+  const char *tiling;
+  int count;
+  Tower *list; /* smallest area first */
+} TowerSet;
+
+static inline bool TowerSetIsIcosahedral(const TowerSet *towers) {
+  return !towers->count || towers->list->form == TOWER_ICOSAHEDRAL;
+}
+
+/* Takes the best values for each base of one tiling, and marks the runs of it that it leaves out.
+ * The runs must outlive the towers. The caller frees towers->list. */
+bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred);
+
+#endif

@@ -1,0 +1,65 @@
+/* Builds an HTML page that needs no other file. All text is escaped, whatever it holds. */
+#ifndef PHASON_OUTPUT_REPORT_PAGE_H
+#define PHASON_OUTPUT_REPORT_PAGE_H
+
+#include "phason/output/fit_report.h"
+#include "phason/output/plot.h"
+#include "phason/output/report.h"
+
+enum { PAGE_NAME_SIZE = 64 };
+
+typedef struct {
+  const char *folder;
+  DeferredError *deferred; /* after a failure, the calls do no harm and nothing more is saved */
+  ReportCounts counts;
+  Draft contents, body;
+  int sections;
+  bool in_gallery;
+  /* The table that is open. */
+  Draft csv;
+  char table[PAGE_NAME_SIZE];
+  int cells, text_columns;
+} Page;
+
+/* Takes a page that has its folder and its deferred error, and is otherwise 0. */
+bool PageBegin(Page *page);
+
+/* Saves the page, and frees it. */
+void PageEnd(Page *page, const char *title);
+
+void PageSection(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+void PageSubsection(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+void PageText(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* A paragraph that opens with a few words in bold. */
+void PageStatement(Page *page, const char *lead, const char *text);
+
+/* Writes the plot's files and shows it. Figures that follow each other stand side by side. */
+void PagePlot(Page *page, Plot *plot, const char *caption, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+
+/* The same for NAME.svg and NAME.csv, which are in the folder already. */
+void PagePicture(Page *page, const char *name, const char *caption);
+
+typedef enum { ROW_PLAIN, ROW_QUOTED, ROW_STRONG } RowStyle;
+
+/* The headings are separated by |. The table goes to NAME.csv too. */
+void PageTableBegin(Page *page, const char *name, int text_columns, const char *headings);
+void PageRow(Page *page, RowStyle style);
+void PageCell(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+void PageValue(Page *page, Measured measured);
+void PageTableEnd(Page *page);
+
+/* For the page's own files. */
+void PagePutText(FILE *stream, const char *text);
+void PageLeaveGallery(Page *page);
+
+/* Formats the arguments after `format` into an array. */
+#define PAGE_FORMAT(text, format)                                                                  \
+  do {                                                                                             \
+    va_list values;                                                                                \
+    va_start(values, format);                                                                      \
+    (void)vsnprintf(text, sizeof(text), format, values);                                           \
+    va_end(values);                                                                                \
+  } while (0)
+
+#endif
