@@ -1,6 +1,5 @@
 #include "phason/base/exchange.h"
 
-#include "phason/base/mapped_buffer.h"
 #include "phason/base/progress.h"
 
 /* PETSc's macros of these names would count this file's traffic a second time. */
@@ -249,5 +248,34 @@ PetscErrorCode ExchangeAsk(Exchange *exchange, ExchangeHandler handler, void *co
   for (size_t i = 0; i < exchange->records; i++)
     answers[i] = replies[MessageAt(exchange, posted[i].message)->record_cursor++];
   Empty(exchange);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ExchangeRun(Exchange *exchange, const ExchangeLoop *loop) {
+  int64_t item = 0, answered = loop->first_answer;
+  ExchangeSums sums;
+
+  PetscFunctionBeginUser;
+  do {
+    if (loop->post_queued) PetscCall(loop->post_queued(loop->context));
+    for (; item < loop->items && !ExchangeIsFull(exchange); item++)
+      PetscCall(loop->post_item(loop->context, item));
+
+    if (loop->answers) {
+      const int64_t first = answered;
+      answered += (int64_t)exchange->records;
+      PetscCall(MappedBufferReserve(loop->answers, (size_t)answered * sizeof(int64_t)));
+      PetscCall(ExchangeAsk(exchange, loop->receive, loop->context,
+                            (int64_t *)loop->answers->data + first));
+    } else {
+      PetscCall(ExchangeDeliver(exchange, loop->receive, loop->context));
+    }
+
+    sums = (ExchangeSums){.left = loop->items - item};
+    if (loop->count_queued) loop->count_queued(loop->context, &sums);
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sums, 1 + EXCHANGE_EXTRA_SUMS, MPI_INT64_T, MPI_SUM,
+                               exchange->comm));
+    if (loop->after_round) PetscCall(loop->after_round(loop->context, &sums));
+  } while (sums.left);
   PetscFunctionReturn(0);
 }

@@ -100,10 +100,87 @@ static void AnswersComeInTheOrderOfPosting(void **state) {
   ASSERT_WORKS(ExchangeDestroy(&exchange));
 }
 
+/* Each item is a token, which is passed on to the next rank until it has made HOPS hops. */
+enum { HOPS = 5, FIRST_ANSWER = 3 };
+
+typedef struct {
+  Exchange *exchange;
+  int next_rank;
+  int64_t queued, finished, all_finished;
+  int64_t queue[RECORDS * HOPS]; /* the hops that each waiting token has made */
+  int64_t posted, sent[RECORDS * HOPS];
+} Ring;
+
+static PetscErrorCode PostToken(Ring *ring, int64_t hops) {
+  void *record;
+  ASSERT_WORKS(ExchangePost(ring->exchange, ring->next_rank, sizeof hops, &record));
+  *(int64_t *)record = ring->sent[ring->posted++] = hops;
+  return 0;
+}
+
+static PetscErrorCode StartToken(void *ring, int64_t item) {
+  assert_in_range(item, 0, RECORDS - 1);
+  return PostToken(ring, 1);
+}
+
+static PetscErrorCode PassTokensOn(void *context) {
+  Ring *ring = context;
+  while (ring->queued && !ExchangeIsFull(ring->exchange))
+    ASSERT_WORKS(PostToken(ring, ring->queue[--ring->queued] + 1));
+  return 0;
+}
+
+static PetscErrorCode ReceiveTokens(void *context, ExchangeBatch *batch) {
+  Ring *ring = context;
+  for (; batch->answered < batch->bytes / sizeof(int64_t); batch->answered++) {
+    const int64_t hops = ((const int64_t *)batch->records)[batch->answered];
+    batch->answers[batch->answered] = -hops;
+    ring->finished += hops == HOPS;
+    if (hops < HOPS) ring->queue[ring->queued++] = hops;
+  }
+  return 0;
+}
+
+static void CountTokens(void *context, ExchangeSums *sums) {
+  const Ring *ring = context;
+  sums->left += ring->queued;
+  sums->extra[EXCHANGE_EXTRA_SUMS - 1] = ring->finished;
+}
+
+static PetscErrorCode NoteFinished(void *ring, const ExchangeSums *sums) {
+  ((Ring *)ring)->all_finished = sums->extra[EXCHANGE_EXTRA_SUMS - 1];
+  return 0;
+}
+
+/* Only rank 0 has items, so the others must go on while they have nothing to do. */
+static void TheLoopEndsWhenNoRankHasWork(void **state) {
+  (void)state;
+  Inbox inbox;
+  Ring ring = {.exchange = Start(&inbox)};
+  MappedBuffer answers = {0};
+  ring.next_rank = (inbox.rank + 1) % inbox.ranks;
+  const ExchangeLoop loop = {.context = &ring,
+                             .receive = ReceiveTokens,
+                             .items = inbox.rank == 0 ? RECORDS : 0,
+                             .post_item = StartToken,
+                             .post_queued = PassTokensOn,
+                             .count_queued = CountTokens,
+                             .after_round = NoteFinished,
+                             .answers = &answers,
+                             .first_answer = FIRST_ANSWER};
+  ASSERT_WORKS(ExchangeRun(ring.exchange, &loop));
+  assert_int_equal(ring.all_finished, RECORDS);
+  for (int64_t i = 0; i < ring.posted; i++)
+    assert_int_equal(((int64_t *)answers.data)[FIRST_ANSWER + i], -ring.sent[i]);
+  MappedBufferFree(&answers);
+  ASSERT_WORKS(ExchangeDestroy(&ring.exchange));
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(EveryRecordArrivesOnceAndIsCounted),
       cmocka_unit_test(AnswersComeInTheOrderOfPosting),
+      cmocka_unit_test(TheLoopEndsWhenNoRankHasWork),
   };
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }
