@@ -59,12 +59,15 @@ lint:
 setup:
 	@scripts/setup.sh build run test lint scaling slurm plots
 
+# The docs link to config/, so it must appear beside them as it does in the checkout.
 ROOT = $(DESTDIR)$(PREFIX)
 install: all
 	install -d '$(ROOT)/bin' '$(ROOT)/share/phason' '$(ROOT)/share/doc/phason'
 	install -m 755 $(PROGRAM) '$(ROOT)/bin/phason'
 	cp -R config jobs '$(ROOT)/share/phason'
-	cp -R $(wildcard README.md) docs '$(ROOT)/share/doc/phason'
+	rm -rf '$(ROOT)/share/doc/phason/docs'
+	cp -R $(wildcard *.md) docs '$(ROOT)/share/doc/phason'
+	ln -sfn ../../phason/config '$(ROOT)/share/doc/phason/config'
 	chmod -R a+rX '$(ROOT)/share/phason' '$(ROOT)/share/doc/phason'
 
 uninstall:

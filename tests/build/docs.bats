@@ -1,0 +1,33 @@
+#!/usr/bin/env bats
+# The manual: its links, in the tree and in an installed copy.
+bats_require_minimum_version 1.5.0
+load helpers
+
+setup() { enter_small_project; }
+
+check_links() { "${PYTHON:-/usr/bin/python3}" "$PHASON_ROOT/tests/build/links.py" "$1"; }
+
+@test "a link to a missing file or heading is found" {
+  # shellcheck disable=SC2016 # the backquotes are Markdown's
+  printf '%s\n' '# A title, with `code`' '[a](#a-title-with-code) [b](../config) [c](https://host/)' \
+    '```' '# A comment' '[d](in-code.md)' '```' >docs/page.md
+  check_links .
+  printf '%s\n' '[e](docs/none.md) [on two' 'lines](docs/page.md#a-comment)' >README.md
+  run -1 check_links .
+  [[ ${#lines[@]} == 2 && ${lines[0]} == *none.md*'no file' && ${lines[1]} == *a-comment*'no heading' ]]
+}
+
+@test "every link in the docs leads somewhere" {
+  check_links "$PHASON_ROOT"
+}
+
+@test "so does every link in an installed copy, which replaces the pages of an earlier one" {
+  local stage=$BATS_TEST_TMPDIR/stage
+  make install DESTDIR="$stage" PREFIX='/opt/my tools'
+  rm -r docs
+  cp -R "$PHASON_ROOT"/{docs,*.md} .
+  make install DESTDIR="$stage" PREFIX='/opt/my tools'
+  mv "$stage/opt/my tools" ../moved
+  check_links ../moved/share/doc/phason
+  diff -r docs ../moved/share/doc/phason/docs
+}
