@@ -1,95 +1,86 @@
-/* Replaces each walker by some of its successors, and sends those to the ranks that own them.
+/* Applies the transfer matrix: replaces each walker by some of its successors, and sends those to
+ * the ranks that own them. An edge multiplies a weight by w psi(to) / psi(from), where w is the
+ * model's weight and psi the importance function.
  *
- * A walker leaves as many as its family's weight is worth, and most often one, who takes all of
- * that weight. Siblings have similar futures, so this adds far less noise than choosing among all
- * successors at once, and lineages last longer. */
-#include "population.h"
+ * A walker keeps as many successors as their total weight makes unit weights, and most often one,
+ * which takes all of that weight. Siblings have similar futures, so this adds far less noise than
+ * choosing among the successors of all walkers at once. */
+#include "phason/graph/tiling_call.h"
+#include "sampler.h"
 
 enum { BRANCH_BITS = 16 };
 
-/* A walker as it is being expanded. */
 typedef struct {
-  const Walker *walker;
-  SurfaceFeatures features;
-  double log_importance;
-} Parent;
+  Sampler *sampler;
+  Population *population;
+  Couplings couplings;
+  int64_t first_place; /* of this rank's walkers, among those of all ranks */
+} Expansion;
 
+/* The edge to one successor. */
 typedef struct {
-  Step step;
-  double log_factor, share; /* the share is of its family's weight */
+  double observables[OBSERVABLES]; /* in the tower's frame */
+  unsigned mirror;
+  double log_factor, share; /* the share is of the weight of all the successors */
 } Branch;
 
-static PetscErrorCode CheckTiling(const Tiling *tiling, TilingStatus status) {
-  PetscFunctionBeginHot;
-  PetscCheck(status == TILING_OK, PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", tiling->message);
-  PetscFunctionReturn(0);
-}
-
 static PetscErrorCode Receive(void *context, ExchangeBatch *batch) {
-  Population *population = context;
+  const Expansion *expansion = context;
+  void *room;
 
   PetscFunctionBeginUser;
-  PetscCall(MappedBufferReserve(&population->records, population->record_bytes + batch->bytes));
-  memcpy((char *)population->records.data + population->record_bytes, batch->records, batch->bytes);
-  population->record_bytes += batch->bytes;
+  PetscCall(PopulationAppend(expansion->population, batch->bytes, &room));
+  memcpy(room, batch->records, batch->bytes);
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Post(const Medium *medium, const Successor *successor, Walker **walker) {
-  const size_t bytes = ExchangePadded(sizeof(Walker) + successor->surface_bytes);
+/* Posts a walker on this surface, for the caller to fill in. Its other members are 0. */
+static PetscErrorCode Post(const Expansion *expansion, const Successor *successor,
+                           Walker **walker) {
+  const Sampler *sampler = expansion->sampler;
+  const int moments = expansion->population->moments;
+  const size_t bytes = ExchangePadded(WalkerHeadBytes(moments) + successor->surface_bytes);
+  const int owner = FingerprintOwner(successor->fingerprint, sampler->ranks);
   void *record;
 
   PetscFunctionBeginHot;
-  PetscCall(ExchangePost(medium->exchange, FingerprintOwner(successor->fingerprint, medium->ranks),
-                         bytes, &record));
+  PetscCall(ExchangePost(sampler->exchange, owner, bytes, &record));
   *walker = memset(record, 0, bytes);
   (*walker)->fingerprint = successor->fingerprint;
-  (*walker)->bytes = successor->surface_bytes;
-  memcpy((*walker)->surface, successor->surface, successor->surface_bytes);
+  (*walker)->surface_bytes = successor->surface_bytes;
+  memcpy((*walker)->moments + moments, successor->surface, successor->surface_bytes);
   PetscFunctionReturn(0);
 }
 
-/* Measures the step in the tower's frame, from centre to centre and by the volume of its tiles.
- * Around a cycle that changes nothing, but one node's jumps would make the weights swing. */
-static Step SmoothStep(const Medium *medium, const Parent *parent, const Successor *successor,
-                       const SurfaceFeatures *features) {
-  const TilingShape *shape = &medium->tiling->shape;
-  Step step;
-  TilingReadStep(medium->tiling, successor->step, &step);
-  step.rise = 0;
-  for (int kind = 0; kind < shape->kinds; kind++)
-    step.rise += step.tiles[kind] * shape->kind_volume[kind] / shape->area;
-  for (int i = 0; i < shape->axes; i++) {
-    const double centre = step.mirror >> i & 1 ? -features->centre[i] : features->centre[i];
-    const double shift = step.shift[i] + centre - parent->features.centre[i];
-    step.shift[i] = parent->walker->frame >> i & 1 ? -shift : shift;
-  }
-  return step;
-}
-
-static double StepLogWeight(const Medium *medium, const Step *step) {
-  const TilingShape *shape = &medium->tiling->shape;
-  double cost = medium->s * shape->area * step->rise;
-  for (int i = 0; i < shape->axes; i++) cost += shape->area * medium->field.mu[i] * step->shift[i];
-  for (int kind = 0; kind < shape->kinds; kind++)
-    cost += medium->field.tile_energy[kind] * step->tiles[kind];
-  return -cost;
-}
-
-/* Gives the logarithm of the factor by which the family outweighs the parent. */
-static PetscErrorCode WeighBranches(const Medium *medium, const Parent *parent,
-                                    const Successor *successors, int count, Branch *branches,
-                                    double *log_growth) {
+/* Fills in the branches, and gives the logarithm of the sum of their factors.
+ *
+ * R is taken as the tiles' volume over the area, and H from one surface's centre to the next one's.
+ * Around a cycle that changes nothing, but the jumps of one node would make the weights swing. */
+static PetscErrorCode WeighBranches(const Expansion *expansion, unsigned frame,
+                                    const SurfaceFeatures *from, const Successor *successors,
+                                    int count, Branch *branches, double *log_growth) {
+  Tiling *tiling = expansion->sampler->tiling;
+  const TilingShape *shape = &tiling->shape;
+  const Importance *importance = expansion->sampler->importance;
+  const double log_importance = ImportanceLog(importance, from);
   double greatest = -INFINITY, sum = 0;
-  SurfaceFeatures features;
+  SurfaceFeatures to;
+  Step step;
 
   PetscFunctionBeginHot;
   for (int i = 0; i < count; i++) {
-    PetscCall(CheckTiling(medium->tiling, TilingFeatures(medium->tiling, successors[i].surface,
-                                                         successors[i].surface_bytes, &features)));
-    branches[i].step = SmoothStep(medium, parent, &successors[i], &features);
-    branches[i].log_factor = StepLogWeight(medium, &branches[i].step) +
-                             ImportanceLog(medium->importance, &features) - parent->log_importance;
+    const Successor *successor = &successors[i];
+    TILING_CALL(tiling, TilingFeatures(tiling, successor->surface, successor->surface_bytes, &to));
+    TilingReadStep(tiling, successor->step, &step);
+    step.rise = 0;
+    for (int kind = 0; kind < shape->kinds; kind++)
+      step.rise += step.tiles[kind] * shape->kind_volume[kind] / shape->area;
+    for (int j = 0; j < shape->axes; j++)
+      step.shift[j] = step.shift[j] + MirrorSign(step.mirror, j) * to.centre[j] - from->centre[j];
+    ObservablesOfStep(&step, frame, branches[i].observables);
+    branches[i].mirror = step.mirror;
+    branches[i].log_factor = LogWeight(&expansion->couplings, branches[i].observables) +
+                             ImportanceLog(importance, &to) - log_importance;
     greatest = fmax(greatest, branches[i].log_factor);
   }
   for (int i = 0; i < count; i++) sum += branches[i].share = exp(branches[i].log_factor - greatest);
@@ -98,83 +89,108 @@ static PetscErrorCode WeighBranches(const Medium *medium, const Parent *parent,
   PetscFunctionReturn(0);
 }
 
-/* Hands the shares to the branches that a comb with `teeth` teeth hits. */
-static void Thin(Branch *branches, int count, double teeth, double offset) {
-  for (int i = 0; i < count; i++) {
-    const double end = offset + branches[i].share * teeth, hits = floor(end);
-    branches[i].share = hits / teeth;
-    offset = end - hits;
+/* Adds a step with the rise r and the shift h to every window:
+ *
+ *     R^2 += r (2 R + r),    H^2 += h (2 H + h),    H R += h (R + r) + r H */
+static void AddStep(int count, const double (*restrict from)[WINDOWS], const double *observables,
+                    double (*restrict to)[WINDOWS]) {
+  const double r = observables[OBSERVABLE_RISE], *rise = from[MOMENT_RISE];
+  for (int k = 0; k < WINDOWS; k++)
+    to[MOMENT_RISE_SQUARED][k] = from[MOMENT_RISE_SQUARED][k] + r * (2 * rise[k] + r);
+  for (int i = 0; i < TILING_MAX_AXES; i++) {
+    const double h = observables[OBSERVABLE_SHIFT + i], *shift = from[MOMENT_SHIFT + i];
+    const int square = MOMENT_SHIFT_SQUARED + i, product = MOMENT_SHIFT_RISE + i;
+    for (int k = 0; k < WINDOWS; k++) {
+      to[square][k] = from[square][k] + h * (2 * shift[k] + h);
+      to[product][k] = from[product][k] + (h * (rise[k] + r) + r * shift[k]);
+    }
   }
+  for (int m = MOMENT_SUMS; m < count; m++)
+    for (int k = 0; k < WINDOWS; k++) to[m][k] = from[m][k] + observables[m - MOMENT_SUMS];
 }
 
-static PetscErrorCode ExpandWalker(Medium *medium, int population, const Walker *walker,
-                                   int64_t place) {
-  Tiling *tiling = medium->tiling;
-  Parent parent = {.walker = walker};
+static PetscErrorCode ExpandWalker(void *context, int64_t index) {
+  const Expansion *expansion = context;
+  const Population *population = expansion->population;
+  const Walker *walker = PopulationWalkers(population)[index];
+  const uint8_t *surface = (const uint8_t *)(walker->moments + population->moments);
+  const int64_t place = expansion->first_place + index;
+  Sampler *sampler = expansion->sampler;
+  Tiling *tiling = sampler->tiling;
   const Successor *successors;
+  SurfaceFeatures features;
   double log_growth = 0;
   int count;
 
   PetscFunctionBeginHot;
-  PetscCall(CheckTiling(tiling,
-                        TilingFeatures(tiling, walker->surface, walker->bytes, &parent.features)));
-  parent.log_importance = ImportanceLog(medium->importance, &parent.features);
-  PetscCall(CheckTiling(tiling,
-                        TilingExpand(tiling, walker->surface, walker->bytes, &successors, &count)));
-  PetscCall(MappedBufferReserve(&medium->branches, count * sizeof(Branch)));
-  Branch *branches = medium->branches.data;
-  PetscCall(WeighBranches(medium, &parent, successors, count, branches, &log_growth));
-  if (medium->importance->learning)
-    ImportanceObserve(medium->importance, &parent.features, walker->weight, exp(log_growth));
-  const double worth = fmax(round(walker->weight * exp(log_growth) / medium->unit_weight), 1);
-  if (worth < count)
-    Thin(branches, count, worth, RandomFraction(medium, FOR_THINNING, population, place));
+  TILING_CALL(tiling, TilingFeatures(tiling, surface, walker->surface_bytes, &features));
+  TILING_CALL(tiling, TilingExpand(tiling, surface, walker->surface_bytes, &successors, &count));
+  PetscCall(MappedBufferReserve(&sampler->branches, count * sizeof(Branch)));
+  Branch *branches = sampler->branches.data;
+  PetscCall(WeighBranches(expansion, (unsigned)walker->frame, &features, successors, count,
+                          branches, &log_growth));
+  if (sampler->importance->learning)
+    ImportanceObserve(sampler->importance, &features, walker->weight, exp(log_growth));
+
+  /* Systematic resampling: each of n evenly spaced points gives the branch under it the share 1/n.
+   */
+  const double n = fmax(round(walker->weight * exp(log_growth) / sampler->unit_weight), 1);
+  if (n < count) {
+    double offset = SamplerRandom(sampler, FOR_BRANCHING, population->number, place);
+    for (int i = 0; i < count; i++) {
+      const double end = offset + branches[i].share * n, points = floor(end);
+      branches[i].share = points / n;
+      offset = end - points;
+    }
+  }
   for (int i = 0; i < count; i++) {
     Walker *child = NULL;
     if (!(branches[i].share > 0)) continue;
-    PetscCall(Post(medium, &successors[i], &child));
-    child->frame = walker->frame ^ branches[i].step.mirror;
+    PetscCall(Post(expansion, &successors[i], &child));
+    child->frame = walker->frame ^ branches[i].mirror;
     child->birth = (uint64_t)place << BRANCH_BITS | i;
     child->weight = log(walker->weight * branches[i].share) + log_growth;
-    child->past = walker->past;
-    PastAddStep(&child->past, &branches[i].step);
+    AddStep(population->moments, walker->moments, branches[i].observables, child->moments);
   }
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode PopulationExpand(Population *population, Medium *medium) {
+PetscErrorCode PopulationExpand(Population *population, Sampler *sampler) {
+  Expansion expansion = {
+      sampler, population,
+      CouplingsCreate(&sampler->tiling->shape, &sampler->request->field, sampler->state.s, 0), 0};
   const MappedBuffer parents = population->records;
-  int64_t next = 0, end = 0;
 
   PetscFunctionBeginUser;
   population->records = population->spare_records;
   population->spare_records = parents;
   population->record_bytes = 0;
-  PetscCallMPI(MPI_Scan(&population->count, &end, 1, MPI_INT64_T, MPI_SUM, medium->comm));
-  for (int more = 1; more;) {
-    for (; next < population->count && !ExchangeIsFull(medium->exchange); next++)
-      PetscCall(ExpandWalker(medium, population->number, PopulationWalkers(population)[next],
-                             end - population->count + next));
-    PetscCall(ExchangeDeliver(medium->exchange, Receive, population));
-    more = next < population->count;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, medium->comm));
-  }
+  PetscCallMPI(
+      MPI_Scan(&population->count, &expansion.first_place, 1, MPI_INT64_T, MPI_SUM, sampler->comm));
+  expansion.first_place -= population->count;
+  PetscCall(ExchangeRun(sampler->exchange, &(ExchangeLoop){.context = &expansion,
+                                                           .receive = Receive,
+                                                           .items = population->count,
+                                                           .post_item = ExpandWalker}));
   PetscCall(PopulationListRecords(population));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode PopulationSeed(Population *population, const Medium *medium) {
+PetscErrorCode PopulationSeed(Population *population, Sampler *sampler) {
+  Expansion expansion = {.sampler = sampler, .population = population};
+
   PetscFunctionBeginUser;
-  for (int i = medium->rank; i < SEEDS_EACH; i += medium->ranks) {
-    const int seed = (int)(RandomFraction(medium, FOR_SEEDS, population->number, i) * INT_MAX);
+  for (int i = sampler->rank; i < SEEDS_EACH; i += sampler->ranks) {
+    const int seed = (int)(SamplerRandom(sampler, FOR_SEEDS, population->number, i) * INT_MAX);
     const Successor *found;
     Walker *walker = NULL;
-    PetscCall(CheckTiling(medium->tiling, TilingFirst(medium->tiling, seed, &found)));
+    TILING_CALL(sampler->tiling, TilingFirst(sampler->tiling, seed, &found));
     if (!found) continue;
-    PetscCall(Post(medium, found, &walker));
+    PetscCall(Post(&expansion, found, &walker));
     walker->birth = i;
   }
-  PetscCall(ExchangeDeliver(medium->exchange, Receive, population));
+  PetscCall(
+      ExchangeRun(sampler->exchange, &(ExchangeLoop){.context = &expansion, .receive = Receive}));
   PetscCall(PopulationListRecords(population));
   PetscFunctionReturn(0);
 }

@@ -1,4 +1,7 @@
-#include "importance.h"
+/* Learns the importance function psi = exp(sum of c_f over a surface's features f), a guess at the
+ * transfer matrix's right eigenvector. Any guess leaves the results unbiased, and a good one makes
+ * them less noisy: with the true eigenvector every walker's weight would grow alike. */
+#include "sampler.h"
 
 static const double fixed_one = 0x1p40, greatest_growth = 8;
 
@@ -20,6 +23,8 @@ void ImportanceObserve(Importance *importance, const SurfaceFeatures *features, 
   }
 }
 
+/* c_f += rate (after - before) / (prior + (before + after) / 2), for the weight of the walkers with
+ * feature f before and after a step, less the whole population's growth. */
 PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, double area,
                                int64_t walkers) {
   int64_t(*sums)[2] = importance->before_and_after;
@@ -34,7 +39,7 @@ PetscErrorCode ImportanceLearn(Importance *importance, MPI_Comm comm, double are
   for (int feature = 0; feature < TILING_FEATURES && all[1] > 0; feature++) {
     const double before = (double)sums[feature][0];
     const double after = (double)sums[feature][1] * all[0] / all[1];
-    importance->worth[feature] += rate * (after - before) / (prior + (before + after) / 2);
+    importance->coefficient[feature] += rate * (after - before) / (prior + (before + after) / 2);
   }
   PetscCall(PetscArrayzero(sums, TILING_FEATURES));
   PetscFunctionReturn(0);

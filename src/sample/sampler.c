@@ -1,10 +1,15 @@
-/* Steps the populations: first to find s and a step's height, then to learn the importance
- * function, then to fill the walkers' windows, and from then on to measure. */
+/* Population Monte Carlo on the transfer matrix: a stochastic power method.
+ *
+ * A step multiplies each population of weighted dead surfaces by the matrix (expansion.c), and cuts
+ * it back to its size (population.c). The total weight grows by the leading eigenvalue, so s is
+ * tuned to keep it level. The first steps find s and a step's height, the next blocks learn the
+ * importance function and fill the walkers' windows, and all later ones are recorded for the
+ * estimate (estimator.c). */
 #include "sampler.h"
 
 #include <inttypes.h>
 
-#include "phason/base/failure.h"
+#include "phason/base/log_events.h"
 #include "phason/base/progress.h"
 
 enum { FIRST_STEPS = 40, LEARNING_BLOCKS = 5, LEAST_BLOCK_STEPS = 16 };
@@ -22,20 +27,20 @@ int64_t SampleDefaultWalkers(const TilingShape *shape) {
   return (int64_t)1 << lround(log2(PetscClipInterval(pow(shape->area, 3) / 20000, 512, 1 << 17)));
 }
 
-/* Parents, candidates, and room to grow. A surface takes a byte for each unit of
- * area.
- */
-double SampleBytesPerWalker(const TilingShape *shape) { return 3 * (sizeof(Walker) + shape->area); }
+/* Parents, candidates, and room to grow. A surface takes a byte for each unit of area. */
+double SampleBytesPerWalker(const TilingShape *shape) {
+  return 3 * ((double)WalkerHeadBytes(MOMENT_SUMS + ObservableCount(shape)) + shape->area);
+}
 
 static PetscErrorCode Seed(Sampler *sampler) {
-  const TilingShape *shape = &sampler->medium.tiling->shape;
+  const TilingShape *shape = &sampler->tiling->shape;
   double log_count;
 
   PetscFunctionBeginUser;
-  for (int population = 0; population < SAMPLE_POPULATIONS; population++) {
-    PetscCall(PopulationSeed(&sampler->populations[population], &sampler->medium));
-    PetscCall(PopulationSelect(&sampler->populations[population], &sampler->medium, &log_count));
-    PetscCheck(isfinite(log_count), sampler->medium.comm, PETSC_ERR_NOT_CONVERGED,
+  for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
+    PetscCall(PopulationSeed(&sampler->populations[i], sampler));
+    PetscCall(PopulationSelect(&sampler->populations[i], sampler, &log_count));
+    PetscCheck(isfinite(log_count), sampler->comm, PETSC_ERR_NOT_CONVERGED,
                "No %s tiling was found on base %s in %d attempts at a first surface. Choose "
                "another base or -seed.",
                shape->name, shape->base, SEEDS_EACH);
@@ -43,141 +48,145 @@ static PetscErrorCode Seed(Sampler *sampler) {
   PetscFunctionReturn(0);
 }
 
-static int64_t StepsBefore(const Clockwork *clock, int blocks) {
-  return FIRST_STEPS + blocks * clock->block_steps;
+static int64_t StepsBefore(const SamplerState *state, int64_t blocks) {
+  return FIRST_STEPS + blocks * state->block_steps;
 }
 
-/* The mean rise of a step, and the other moments, over the longest window so far. */
-static PetscErrorCode AverageStep(const Sampler *sampler, double moments[MOMENTS]) {
-  const Clockwork *clock = &sampler->clock;
-  const int64_t shifts = clock->block_steps ? (clock->steps - FIRST_STEPS) / clock->block_steps : 0;
-  const int64_t begun = shifts < WINDOWS ? 0 : StepsBefore(clock, (int)shifts - WINDOWS + 1);
-  Past mean;
+static bool EndsBlock(const SamplerState *state) {
+  return state->steps > FIRST_STEPS && (state->steps - FIRST_STEPS) % state->block_steps == 0;
+}
+
+/* The observables of a mean step, over the first population's longest window. */
+static PetscErrorCode AverageStep(const Sampler *sampler, double means[OBSERVABLES]) {
+  const SamplerState *state = &sampler->state;
+  const int64_t ended = state->block_steps ? (state->steps - FIRST_STEPS) / state->block_steps : 0;
+  const int64_t start = ended < WINDOWS ? 0 : StepsBefore(state, ended - LONGEST_WINDOW);
+  double mean[MOMENTS][WINDOWS];
 
   PetscFunctionBeginUser;
-  PetscCall(PopulationAverage(&sampler->populations[0], sampler->medium.comm, &mean));
-  for (int m = 0; m < MOMENTS; m++)
-    moments[m] = mean.window[WINDOWS - 1][m] / (double)(clock->steps - begun);
+  PetscCall(PopulationAverage(&sampler->populations[0], sampler->comm, mean));
+  for (int k = 0; k < OBSERVABLES; k++)
+    means[k] = mean[MOMENT_SUMS + k][LONGEST_WINDOW] / (double)(state->steps - start);
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode UpdateEstimate(Sampler *sampler) {
-  const Clockwork *clock = &sampler->clock;
-  const Medium *medium = &sampler->medium;
-  const History history = {medium->tiling, &medium->field,
-                           (const Block(*)[SAMPLE_POPULATIONS])sampler->blocks.data, clock->blocks};
+  const SamplerState *state = &sampler->state;
+  const BlockSeries series = {sampler->tiling, &sampler->request->field,
+                              (const Block(*)[SAMPLE_POPULATIONS])sampler->blocks.data,
+                              state->blocks};
   Estimate *estimate = &sampler->estimate;
   int64_t left_out = 0;
-  double moments[MOMENTS];
+  double means[OBSERVABLES];
 
   PetscFunctionBeginUser;
   *estimate = (Estimate){.walkers = sampler->request->walkers,
-                         .steps = clock->steps,
-                         .block_steps = clock->block_steps};
-  if (clock->blocks) {
-    PetscCall(HistoryEstimate(&history, estimate, &left_out));
+                         .steps = state->steps,
+                         .block_steps = state->block_steps,
+                         .burn_in_steps = state->steps};
+  if (state->blocks) {
+    LOGGED_CALL(EVENT_SAMPLE_ESTIMATE, EstimateFromBlocks(&series, estimate, &left_out));
+    estimate->burn_in_steps = StepsBefore(state, LEARNING_BLOCKS + LONGEST_WINDOW + left_out);
   } else {
-    PetscCall(AverageStep(sampler, moments));
-    estimate->value = ThermodynamicsOfSums(medium->tiling, &medium->field, clock->s, moments);
-    for (int i = 0; i < TILING_MAX_AXES; i++) estimate->value.stiffness[i] = INFINITY;
-    EstimateWithholdErrors(estimate);
+    PetscCall(AverageStep(sampler, means));
+    EstimateFromMeans(&series, state->s, means, estimate);
   }
-  estimate->burn_in_steps = clock->steps;
-  if (clock->blocks)
-    estimate->burn_in_steps =
-        StepsBefore(clock, LEARNING_BLOCKS + WINDOWS - 1) + left_out * clock->block_steps;
   PetscFunctionReturn(0);
 }
 
-/* s follows the mean of all blocks so far, so it soon stands nearly still. */
+/* Also takes the Newton step s += ln(growth) / volume, damped so that s follows the mean over many
+ * blocks and soon stands nearly still. */
 static PetscErrorCode RecordBlock(Sampler *sampler) {
-  Clockwork *clock = &sampler->clock;
+  SamplerState *state = &sampler->state;
   double log_growth = 0, rise = 0;
 
   PetscFunctionBeginUser;
   PetscCall(MappedBufferReserve(&sampler->blocks,
-                                (clock->blocks + 1) * SAMPLE_POPULATIONS * sizeof(Block)));
-  Block *blocks = (Block *)sampler->blocks.data + clock->blocks++ * SAMPLE_POPULATIONS;
+                                (state->blocks + 1) * SAMPLE_POPULATIONS * sizeof(Block)));
+  Block *blocks = (Block *)sampler->blocks.data + state->blocks++ * SAMPLE_POPULATIONS;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
-    blocks[i] = (Block){.s = clock->s, .log_growth = clock->log_growth[i]};
-    PetscCall(PopulationAverage(&sampler->populations[i], sampler->medium.comm, &blocks[i].mean));
+    blocks[i] = (Block){.s = state->s, .log_growth = state->log_growth[i]};
+    PetscCall(PopulationAverage(&sampler->populations[i], sampler->comm, blocks[i].mean));
     log_growth += blocks[i].log_growth;
-    rise += blocks[i].mean.window[WINDOWS - 1][AT_RISE] / WINDOWS;
+    rise += blocks[i].mean[MOMENT_RISE][LONGEST_WINDOW] / WINDOWS;
   }
-  const double memory = fmin((double)clock->blocks + 1, 3 * sqrt((double)clock->blocks));
-  clock->s += log_growth / (sampler->medium.tiling->shape.area * rise * memory);
+  const double damping = fmin((double)state->blocks + 1, 3 * sqrt((double)state->blocks));
+  state->s += log_growth / (sampler->tiling->shape.area * rise * damping);
   PetscFunctionReturn(0);
 }
 
-static double BaseWidth(const TilingShape *shape) {
-  return shape->dimension == 2 ? shape->area : sqrt(shape->area);
+/* At the start of a block, each window becomes the next longer one. */
+static void ShiftWindows(Population *population) {
+  for (int64_t i = 0; i < population->count; i++)
+    for (int m = 0; m < population->moments; m++) {
+      double *windows = PopulationWalkers(population)[i]->moments[m];
+      for (int k = LONGEST_WINDOW; k > 0; k--) windows[k] = windows[k - 1];
+      windows[0] = 0;
+    }
 }
 
+/* Tunes s, the length of a block and the importance function after one step. */
 static PetscErrorCode WarmUp(Sampler *sampler, double log_growth) {
-  const double area = sampler->medium.tiling->shape.area;
-  Clockwork *clock = &sampler->clock;
-  double moments[MOMENTS];
+  const TilingShape *shape = &sampler->tiling->shape;
+  const double width = shape->dimension == 2 ? shape->area : sqrt(shape->area);
+  SamplerState *state = &sampler->state;
+  double means[OBSERVABLES];
 
   PetscFunctionBeginUser;
-  PetscCall(AverageStep(sampler, moments));
-  clock->s +=
-      (clock->block_steps ? later_rate : first_rate) * log_growth / (area * moments[AT_RISE]);
-  PetscCheck(isfinite(clock->s), sampler->medium.comm, PETSC_ERR_NOT_CONVERGED,
+  PetscCall(AverageStep(sampler, means));
+  const double rise = means[OBSERVABLE_RISE];
+  state->s += (state->block_steps ? later_rate : first_rate) * log_growth / (shape->area * rise);
+  PetscCheck(isfinite(state->s), sampler->comm, PETSC_ERR_NOT_CONVERGED,
              "The field or the cell energies are too strong to sample. Use smaller values.");
-  if (clock->steps == FIRST_STEPS)
-    clock->block_steps =
-        llround(fmax(block_height * BaseWidth(&sampler->medium.tiling->shape) / moments[AT_RISE],
-                     LEAST_BLOCK_STEPS));
-  if (sampler->medium.importance->learning)
-    PetscCall(ImportanceLearn(sampler->medium.importance, sampler->medium.comm, area,
+  if (state->steps == FIRST_STEPS)
+    state->block_steps = llround(fmax(block_height * width / rise, LEAST_BLOCK_STEPS));
+  if (sampler->importance->learning)
+    PetscCall(ImportanceLearn(sampler->importance, sampler->comm, shape->area,
                               sampler->request->walkers / SAMPLE_POPULATIONS));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode TakeStep(Sampler *sampler) {
-  Clockwork *clock = &sampler->clock;
-  const bool warming = clock->steps < StepsBefore(clock, LEARNING_BLOCKS);
-  double log_growth, mean_log_growth = 0;
+  SamplerState *state = &sampler->state;
+  const bool warming = state->steps < StepsBefore(state, LEARNING_BLOCKS);
+  double log_growth = 0, mean_log_growth = 0;
 
   PetscFunctionBeginUser;
-  sampler->medium.s = clock->s;
-  sampler->medium.importance->learning =
-      warming && clock->block_steps && sampler->request->importance;
-  sampler->medium.step = ++clock->steps;
+  sampler->importance->learning = warming && state->block_steps && sampler->request->importance;
+  state->steps++;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
-    PetscCall(PopulationExpand(&sampler->populations[i], &sampler->medium));
-    PetscCall(PopulationSelect(&sampler->populations[i], &sampler->medium, &log_growth));
-    PetscCheck(isfinite(log_growth), sampler->medium.comm, PETSC_ERR_NOT_CONVERGED,
+    Population *population = &sampler->populations[i];
+    LOGGED_CALL(EVENT_SAMPLE_EXPAND, PopulationExpand(population, sampler));
+    LOGGED_CALL(EVENT_SAMPLE_SELECT, PopulationSelect(population, sampler, &log_growth));
+    PetscCheck(isfinite(log_growth), sampler->comm, PETSC_ERR_NOT_CONVERGED,
                "A population died out at step %" PRId64 ": all its surfaces were dead ends. Use "
                "more -walkers, or a weaker field.",
-               clock->steps);
-    clock->log_growth[i] += log_growth;
+               state->steps);
+    state->log_growth[i] += log_growth;
     mean_log_growth += log_growth / SAMPLE_POPULATIONS;
   }
-  const bool ends_block =
-      clock->steps > FIRST_STEPS && (clock->steps - FIRST_STEPS) % clock->block_steps == 0;
-  if (ends_block && clock->steps >= StepsBefore(clock, LEARNING_BLOCKS + WINDOWS))
-    PetscCall(RecordBlock(sampler));
-  for (int i = 0; i < SAMPLE_POPULATIONS && ends_block; i++) {
-    PopulationShiftWindows(&sampler->populations[i]);
-    clock->log_growth[i] = 0;
+  if (EndsBlock(state)) {
+    if (state->steps >= StepsBefore(state, LEARNING_BLOCKS + WINDOWS))
+      PetscCall(RecordBlock(sampler));
+    for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
+      ShiftWindows(&sampler->populations[i]);
+      state->log_growth[i] = 0;
+    }
   }
   if (warming) PetscCall(WarmUp(sampler, mean_log_growth));
   PetscFunctionReturn(0);
 }
 
-/* Looks only at block counts a few percent apart, which keeps the analysis cheap. */
-static bool IsTimeToLook(const Clockwork *clock) {
-  const int64_t stride = (int64_t)1 << (int)fmax(log2((double)clock->blocks + 1) - 4, 0);
-  return clock->blocks > 0 && clock->blocks % stride == 0 &&
-         (clock->steps - FIRST_STEPS) % clock->block_steps == 0;
+/* Only at block counts a few percent apart, which keeps the analysis cheap. */
+static bool IsEstimateDue(const SamplerState *state) {
+  const int64_t stride = (int64_t)1 << (int)fmax(log2((double)state->blocks + 1) - 4, 0);
+  return state->blocks > 0 && state->blocks % stride == 0 && EndsBlock(state);
 }
 
 /* An early error may be small by chance. A floor above the target never falls. */
-static bool IsDone(const Sampler *sampler) {
-  const Estimate *estimate = &sampler->estimate;
-  const double wanted = sampler->request->target_error * fabs(estimate->value.entropy_per_volume);
-  if (sampler->request->target_error == 0 || estimate->blocks < 2 * LEAST_BLOCKS) return false;
+static bool IsDone(const Estimate *estimate, double target_error) {
+  const double wanted = target_error * fabs(estimate->value.entropy_per_volume);
+  if (target_error == 0 || estimate->blocks < 2 * LEAST_BLOCKS) return false;
   return estimate->error.entropy_per_volume <= fmax(wanted, 1e-9) ||
          estimate->entropy_floor > wanted;
 }
@@ -192,12 +201,12 @@ static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateLi
   PetscCall(CheckpointsResume(checkpoints, &stage, &resumed));
   if (!resumed) PetscCall(Seed(sampler));
   for (;;) {
-    if (IsTimeToLook(&sampler->clock)) PetscCall(UpdateEstimate(sampler));
-    if (IsDone(sampler)) break;
+    if (IsEstimateDue(&sampler->state)) PetscCall(UpdateEstimate(sampler));
+    if (IsDone(&sampler->estimate, sampler->request->target_error)) break;
     PetscCall(TakeStep(sampler));
     if (ProgressDue()) {
       stage.describe(sampler, text);
-      PetscCall(ProgressPrint(sampler->medium.comm, "sampling  %s", text));
+      PetscCall(ProgressPrint(sampler->comm, "sampling  %s", text));
     }
     if (!checkpoints) continue;
     const int64_t saved = CheckpointsWritten(checkpoints).count;
@@ -205,10 +214,11 @@ static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateLi
     const PetscErrorCode outcome =
         CheckpointsPoll(checkpoints, &stage, (CheckpointNeeds){bytes, 0});
     if (listener && CheckpointsWritten(checkpoints).count > saved) {
-      const Estimate looked_at = sampler->estimate;
+      /* When the run ends must not depend on when it was saved, so IsDone never sees this one. */
+      const Estimate last_due = sampler->estimate;
       PetscCall(UpdateEstimate(sampler));
       PetscCall(listener(context, &sampler->estimate));
-      if (!outcome) sampler->estimate = looked_at;
+      if (!outcome) sampler->estimate = last_due;
     }
     PetscCall(outcome);
   }
@@ -220,23 +230,24 @@ static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateLi
 PetscErrorCode SampleRun(MPI_Comm comm, Tiling *tiling, const SampleRequest *request,
                          Checkpoints *checkpoints, EstimateListener listener, void *context,
                          Estimate *estimate) {
-  Sampler sampler = {request, .medium = {.comm = comm, .tiling = tiling, .field = request->field}};
+  const int moments = MOMENT_SUMS + ObservableCount(&tiling->shape);
+  Sampler sampler = {.comm = comm, .tiling = tiling, .request = request};
 
   PetscFunctionBeginUser;
-  sampler.medium.seed = request->seed;
-  sampler.medium.unit_weight = SAMPLE_POPULATIONS / (mean_weight * (double)request->walkers);
-  for (int i = 0; i < SAMPLE_POPULATIONS; i++) sampler.populations[i].number = i;
-  PetscCallMPI(MPI_Comm_rank(comm, &sampler.medium.rank));
-  PetscCallMPI(MPI_Comm_size(comm, &sampler.medium.ranks));
-  PetscCall(PetscNew(&sampler.medium.importance));
-  PetscCall(ExchangeCreate(comm, &sampler.medium.exchange));
+  sampler.unit_weight = SAMPLE_POPULATIONS / (mean_weight * (double)request->walkers);
+  for (int i = 0; i < SAMPLE_POPULATIONS; i++)
+    sampler.populations[i] = (Population){.number = i, .moments = moments};
+  PetscCallMPI(MPI_Comm_rank(comm, &sampler.rank));
+  PetscCallMPI(MPI_Comm_size(comm, &sampler.ranks));
+  PetscCall(PetscNew(&sampler.importance));
+  PetscCall(ExchangeCreate(comm, &sampler.exchange));
   const PetscErrorCode outcome = Run(&sampler, checkpoints, listener, context);
   *estimate = sampler.estimate;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) PopulationFree(&sampler.populations[i]);
   MappedBufferFree(&sampler.blocks);
-  MappedBufferFree(&sampler.medium.branches);
-  PetscCall(PetscFree(sampler.medium.importance));
-  PetscCall(ExchangeDestroy(&sampler.medium.exchange));
+  MappedBufferFree(&sampler.branches);
+  PetscCall(PetscFree(sampler.importance));
+  PetscCall(ExchangeDestroy(&sampler.exchange));
   PetscCall(outcome);
   PetscFunctionReturn(0);
 }

@@ -59,13 +59,37 @@ SMALL=(-base 5/3 -mu "0.005,0,-0.005" -walkers 40 -target_error 0.5)
   jq -e '.sampling.warnings.too_short and ([.error | .. | numbers] == [])' run/results.json
 }
 
-@test "the stored checkpoint of format version 1 is resumed" {
-  mkdir run
-  cp "$PHASON_ROOT/tests/data/checkpoint-sample-v1.h5" run/checkpoint-sample-000001.h5
-  run -0 on_ranks 2 sample "${SMALL[@]}" -out run
-  [[ $output == *"resuming from"* ]]
+@test "the stored checkpoints of format versions 1 and 2 are resumed" {
   sample "${SMALL[@]}" -out whole
-  agrees 1e-9 "$(physics whole/results.json)" run/results.json
+  for version in v1 v2; do
+    mkdir $version
+    cp "$PHASON_ROOT/tests/data/checkpoint-sample-$version.h5" $version/checkpoint-sample-000001.h5
+    run -0 on_ranks 2 sample "${SMALL[@]}" -out $version
+    [[ $output == *"resuming from"* ]]
+    agrees 1e-9 "$(physics whole/results.json)" $version/results.json
+  done
+}
+
+@test "a checkpoint with a damaged dataset is set aside, and leaves nothing in the fresh run" {
+  command -v h5dump || skip "h5dump is not installed"
+  sample "${SMALL[@]}" -out whole
+  for stored in v1:walkers_1 v2:population_1_surfaces v2:population_0_block_tiles; do
+    rm -rf run && mkdir run
+    file=run/checkpoint-sample-000001.h5
+    cp "$PHASON_ROOT/tests/data/checkpoint-sample-${stored%:*}.h5" $file
+    offset=$(h5dump -pH -d "${stored#*:}" $file | awk '$1 == "OFFSET" { print $2 }')
+    printf damage | dd of=$file bs=1 seek="$offset" conv=notrunc status=none
+    run -0 sample "${SMALL[@]}" -out run
+    [[ $output == *"set aside"* && $output != *"resuming from"* ]]
+    [[ $(physics whole/results.json) == "$(physics run/results.json)" ]]
+  done
+}
+
+@test "-log_view lists the sampler's events" {
+  sample "${SMALL[@]}" -out run -log_view :log.txt
+  for event in SampleExpand SampleSelect SampleEstimate; do
+    grep -E "^$event +[1-9]" log.txt
+  done
 }
 
 @test "no walkers, too many, and a population that dies out each get a message" {

@@ -1,5 +1,5 @@
-/* Made-up histories, whose true values are known. */
-#include "../../src/sample/history.h"
+/* Made-up series of blocks, whose true values are known. */
+#include "../../src/sample/estimator.h"
 #include "support/canonical_tiling.h"
 #include "support/collective_test.h"
 
@@ -17,23 +17,23 @@ static Estimate EstimateOf(const double s[SAMPLE_POPULATIONS], double noise, int
     Block *block = &blocks[b / SAMPLE_POPULATIONS][b % SAMPLE_POPULATIONS];
     const double factor = MixNext(&random) >> 63 ? 1 + noise : 1 - noise;
     *block =
-        (Block){0.0049, (s[b % SAMPLE_POPULATIONS] - 0.0049) * area * rise + log(factor), {{{0}}}};
+        (Block){0.0049, (s[b % SAMPLE_POPULATIONS] - 0.0049) * area * rise + log(factor), {{0}}};
     for (int k = 0; k < WINDOWS; k++) {
-      double *sums = block->mean.window[k];
       const double height = (k + 1) * rise;
-      sums[AT_RISE] = height;
-      sums[AT_RISE_SQUARED] = height * height;
-      sums[AT_SHIFT + 2] = strain * height;
-      sums[AT_SHIFT_TIMES_RISE + 2] = strain * height * height;
-      sums[AT_SHIFT_SQUARED + 2] = pow(strain * height, 2) + compliance * height / area + 0.7;
-      sums[AT_TILES] = area * height / tiling->shape.kind_volume[0];
+      block->mean[MOMENT_RISE][k] = height;
+      block->mean[MOMENT_RISE_SQUARED][k] = height * height;
+      block->mean[MOMENT_SHIFT + 2][k] = strain * height;
+      block->mean[MOMENT_SHIFT_RISE + 2][k] = strain * height * height;
+      block->mean[MOMENT_SHIFT_SQUARED + 2][k] =
+          pow(strain * height, 2) + compliance * height / area + 0.7;
+      block->mean[MOMENT_SUMS + OBSERVABLE_TILES][k] = area * height / tiling->shape.kind_volume[0];
     }
   }
   Estimate estimate = {0};
   int64_t left_out;
-  const History history = {tiling, &(Field){{0}, {0}}, (const Block(*)[SAMPLE_POPULATIONS])blocks,
-                           count};
-  ASSERT_WORKS(HistoryEstimate(&history, &estimate, &left_out));
+  const BlockSeries series = {tiling, &(Field){{0}, {0}},
+                              (const Block(*)[SAMPLE_POPULATIONS])blocks, count};
+  ASSERT_WORKS(EstimateFromBlocks(&series, &estimate, &left_out));
   TilingDestroy(&tiling);
   return estimate;
 }
