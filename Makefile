@@ -1,4 +1,4 @@
-# Builds phason into $(BUILD). docs/install.md describes the targets and the variables.
+# Builds phason into $(BUILD). docs/guide/install.md describes the targets and the variables.
 
 VERSION := 0.1.0
 BUILD ?= build

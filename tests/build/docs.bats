@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# The manual: its links, in the tree and in an installed copy.
+# The manual: its links, in the tree and in an installed copy, its options and its tutorial.
 bats_require_minimum_version 1.5.0
 load helpers
 
@@ -30,4 +30,26 @@ check_links() { "${PYTHON:-/usr/bin/python3}" "$PHASON_ROOT/tests/build/links.py
   mv "$stage/opt/my tools" ../moved
   check_links ../moved/share/doc/phason
   diff -r docs ../moved/share/doc/phason/docs
+}
+
+@test "the index leads to every page" {
+  cd "$PHASON_ROOT/docs"
+  for page in */*.md; do grep -qF "($page)" README.md; done
+  cd reference/formats
+  for page in *.md; do [[ $page == README.md ]] || grep -qF "($page" README.md; done
+}
+
+@test "no option is defined twice" {
+  cd "$PHASON_ROOT/docs"
+  # shellcheck disable=SC2016 # the backquotes are Markdown's
+  run -0 grep -rho '^| `-[a-z0-9_]\+[ `]' --include='*.md' .
+  [[ $output == *-base* && -z $(tr -d ' `' <<<"$output" | sort | uniq -d) ]]
+}
+
+@test "the tutorial's first runs print what it shows" {
+  # shellcheck disable=SC2016 # the backquotes are Markdown's
+  block() { sed -n '/^## 2/,/^## 4/p' "$PHASON_ROOT/docs/guide/tutorial.md" | sed -n "/^\`\`\`$1/,"'/^```$/{/^```/!p}'; }
+  PATH=$(dirname "$PHASON"):$PATH bash -e <(block sh) >printed
+  [[ $(block text) == *stiffness* ]]
+  run -1 grep -vxFf printed <(block text)
 }

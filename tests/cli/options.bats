@@ -27,7 +27,7 @@ poses() {
 @test "every option in the help is in the docs" {
   options=$("$PHASON" -help | grep -o '^  -[a-z0-9_]*')
   [[ $options == *-base* ]]
-  for option in $options; do grep -q "^| \`${option}[ \`]" "$PHASON_ROOT"/docs/*.md; done
+  for option in $options; do grep -q "^| \`${option}[ \`]" "$PHASON_ROOT/docs/reference/options.md"; done
 }
 
 @test "each spelling of a base is the same problem, in the same folder" {

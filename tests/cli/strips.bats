@@ -70,7 +70,7 @@ REFERENCE=$PHASON_ROOT/tests/data/reference.json
   done
 }
 
-# The quoted 0.434 is no check: docs/other-results.md shows a strip that is already below it.
+# The quoted 0.434 is no check: docs/results/other-tilings.md shows a strip that is below it.
 @test "the octagonal limit is the widest exact strip less the term of two free phason fields" {
   "$PHASON" fit "$PHASON_ROOT/docs/runs/octagonal"
   jq -es '.[0] as $fit | .[1] | (.entropy_per_volume - 2 * (1 | atan) * 4 / 6 / .area / .area) / .node_density

@@ -12,9 +12,9 @@ SHIPPED=$PHASON_ROOT/config/tilings
 
 @test "the tutorial's tiling is the hard-hexagon gas" {
   # shellcheck disable=SC2016 # the backquotes are Markdown's
-  sed -n '/^```yaml/,/^```$/{/^```/!p}' "$PHASON_ROOT/docs/new-tiling.md" >hexagons.yaml
+  sed -n '/^```yaml/,/^```$/{/^```/!p}' "$PHASON_ROOT/docs/guide/new-tiling.md" >hexagons.yaml
   solve -tiling hexagons.yaml -period 6,0 -out narrow >table
-  [[ $(grep -E '^  (entropy per area|occupancy)  ' "$PHASON_ROOT/docs/new-tiling.md" | grep -cFf - table) == 2 ]]
+  [[ $(grep -E '^  (entropy per area|occupancy)  ' "$PHASON_ROOT/docs/guide/new-tiling.md" | grep -cFf - table) == 2 ]]
   # Baxter's growth constant and density, at the activity 1.
   solve -tiling hexagons.yaml -period 16,0 -out wide
   agrees 1e-7 "$(jq -n '{entropy_per_volume: ((1.3954859725 | log) * 2 / (3 | sqrt))}')" wide/results.json
