@@ -1,3 +1,6 @@
+/* The free energy density of a phason strain E_ij = dh_j / dr_i, with cyclic indices:
+ *
+ *     2 f = K1 sum E_ij^2 + K2 [(tr E)^2 - 4/3 sum E_ij^2 + sum (tau E_i,i+1 + E_i+1,i / tau)^2] */
 #include "phason/analysis/elasticity.h"
 
 #include <math.h>

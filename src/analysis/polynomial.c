@@ -1,3 +1,4 @@
+/* Least-squares polynomials, and their maxima by Newton's method. */
 #include "phason/analysis/polynomial.h"
 
 #include <math.h>
@@ -31,16 +32,6 @@ double PolynomialSlope(const Polynomial *polynomial, Place place, int variable) 
   return Derivative(polynomial, place, variable, NONE);
 }
 
-/* Each variable's power takes two bits of a code. */
-static void ListTerms(int degree, unsigned no_cube, Polynomial *polynomial) {
-  for (int code = 0; code < 1 << 2 * polynomial->variables; code++) {
-    const int powers[] = {code & 3, code >> 2 & 3, code >> 4};
-    const unsigned cubes = (powers[0] == 3) | (powers[1] == 3) << 1 | (powers[2] == 3) << 2;
-    if (powers[0] + powers[1] + powers[2] <= degree && !(cubes & no_cube))
-      memcpy(polynomial->power[polynomial->terms++], powers, sizeof powers);
-  }
-}
-
 PetscErrorCode PolynomialFit(int variables, int degree, unsigned no_cube, int count,
                              const Place *places, const double *data, Polynomial *polynomial) {
   LeastSquares fit;
@@ -48,7 +39,13 @@ PetscErrorCode PolynomialFit(int variables, int degree, unsigned no_cube, int co
 
   PetscFunctionBeginUser;
   *polynomial = (Polynomial){.variables = variables};
-  ListTerms(degree, no_cube, polynomial);
+  /* Lists the terms. Each variable's power takes two bits of a code. */
+  for (int code = 0; code < 1 << 2 * variables; code++) {
+    const int powers[] = {code & 3, code >> 2 & 3, code >> 4};
+    const unsigned cubes = (powers[0] == 3) | (powers[1] == 3) << 1 | (powers[2] == 3) << 2;
+    if (powers[0] + powers[1] + powers[2] <= degree && !(cubes & no_cube))
+      memcpy(polynomial->power[polynomial->terms++], powers, sizeof powers);
+  }
   const int terms = polynomial->terms;
   PetscCall(PetscMalloc1((size_t)count * terms, &design));
   for (int k = 0; k < count; k++)
@@ -77,6 +74,7 @@ static bool Invert(const Compliance *matrix, Compliance *inverse) {
   return true;
 }
 
+/* x += (-Hessian)^-1 gradient, where a fixed variable has a row and column of the identity. */
 bool PolynomialClimb(const Polynomial *polynomial, unsigned moving, Place *place,
                      Compliance *compliance) {
   for (int step = 0; step < MOST_STEPS; step++) {

@@ -1,3 +1,4 @@
+/* At q from the Bragg peak G, phason waves scatter with the intensity G_perp.K(q)^-1.G_perp. */
 #include "phason/analysis/scattering.h"
 
 #include <math.h>
@@ -29,20 +30,6 @@ static void AnyPerpendicular(const double unit[3], double result[3]) {
   Normalise(result);
 }
 
-static void ChoosePlane(Scattering *scattering) {
-  double direction[3];
-  memcpy(direction, scattering->parallel, sizeof direction);
-  Normalise(direction);
-  Normalise(scattering->normal);
-  if (Dot(scattering->normal, scattering->normal) == 0)
-    AnyPerpendicular(direction, scattering->normal);
-  Cross(scattering->normal, direction, scattering->across);
-  if (Dot(scattering->across, scattering->across) < 1e-18)
-    AnyPerpendicular(scattering->normal, scattering->across);
-  Normalise(scattering->across);
-  Cross(scattering->across, scattering->normal, scattering->along);
-}
-
 Scattering ScatteringAround(Elasticity elasticity, const double indices[BRAGG_INDICES],
                             const double normal[3]) {
   Scattering scattering = {.elasticity = elasticity};
@@ -55,7 +42,19 @@ Scattering ScatteringAround(Elasticity elasticity, const double indices[BRAGG_IN
       scattering.parallel[i] += M_PI * indices[n] * IcosahedralEta() * GoldenReal(coordinate);
       scattering.perp[i] += M_PI * indices[n] * IcosahedralEta() * GoldenPerp(coordinate);
     }
-  ChoosePlane(&scattering);
+
+  /* The plane's axes: across = normal x G, and along = across x normal. */
+  double direction[3];
+  memcpy(direction, scattering.parallel, sizeof direction);
+  Normalise(direction);
+  Normalise(scattering.normal);
+  if (Dot(scattering.normal, scattering.normal) == 0)
+    AnyPerpendicular(direction, scattering.normal);
+  Cross(scattering.normal, direction, scattering.across);
+  if (Dot(scattering.across, scattering.across) < 1e-18)
+    AnyPerpendicular(scattering.normal, scattering.across);
+  Normalise(scattering.across);
+  Cross(scattering.across, scattering.normal, scattering.along);
   return scattering;
 }
 

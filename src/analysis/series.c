@@ -1,3 +1,4 @@
+/* Burn-in and standard errors for the output of a Markov chain. */
 #include "phason/analysis/series.h"
 
 #include <math.h>
@@ -15,7 +16,8 @@ static double Covariance(const double *terms, int runs, int64_t count, double me
   return sum / (double)(runs * count);
 }
 
-/* Looks for the split at which the two parts differ most, against the later half's scatter. */
+/* A change-point test: the i that maximises sum_(j<i) (mean - x_j) / sqrt(i (n - i) / n), if that
+ * is significant against the later half's standard deviation. */
 int64_t SeriesBurnIn(const double *terms, int64_t count) {
   const double significant = 4.5, *late = terms + count / 2;
   const int64_t late_count = count - count / 2;
@@ -34,7 +36,8 @@ int64_t SeriesBurnIn(const double *terms, int64_t count) {
   return dropped < count / 4 ? 2 * dropped : count / 2;
 }
 
-/* Sums the covariances for as long as pairs of them stay positive (Geyer's rule). */
+/* error^2 = (c_0 + 2 c_1 + ... + 2 c_M) / (n - 2 M - 1), with the autocovariances c summed for as
+ * long as pairs of them stay positive (Geyer's rule). */
 double SeriesError(const double *terms, int runs, int64_t count, int least_reach) {
   const double all = (double)(runs * count), mean = Mean(terms, runs * count);
   const double variance = Covariance(terms, runs, count, mean, 0);

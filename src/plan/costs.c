@@ -20,60 +20,43 @@ static const double USABLE_MEMORY = 0.9, MOST_START_UP_SHARE = 0.25;
 static const double WORST_EFFICIENCY = 0.6, TIME_MARGIN = 1.5, SPARE_MINUTES = 10;
 static const double FEWEST_SURFACES_PER_RANK = 250e3, MOST_SURFACES_PER_RANK = 1e9;
 
-typedef struct {
-  const Census *census;
-  Node node;
-  double edge_bytes;
-  double copies; /* a field along a mirrored axis makes the solver keep both images */
-} Model;
-
 double PlanLeastNodeBytes(void) { return RANK_START_UP / MOST_START_UP_SHARE; }
 
-static double FrontierPerSurface(const Model *model) {
-  return WIDEST_FRONTIER * model->census->surface_bytes;
-}
-
-static double DataBytes(const Model *model, double surfaces, bool shared) {
-  const double solving = shared ? PEAK_PER_SURFACE_SHARED : PEAK_PER_SURFACE_ALONE;
-  return surfaces * fmax(SEARCH_PER_SURFACE + FrontierPerSurface(model), solving * model->copies);
-}
-
-/* The fewest nodes that hold the run, with as many ranks on each as have enough to do. */
-static void ChooseNodes(const Model *model, double surfaces, Needs *needs) {
-  const Node *node = &model->node;
-  const double most_ranks = fmin(node->cores, floor(node->memory_bytes / PlanLeastNodeBytes()));
-  const double ranks = fmin(most_ranks, ceil(surfaces / FEWEST_SURFACES_PER_RANK));
-  const double room = USABLE_MEMORY * node->memory_bytes - ranks * RANK_START_UP;
-  double data = DataBytes(model, surfaces, ranks > 1);
-  if (data > room) data = DataBytes(model, surfaces, true);
-  needs->ranks_per_node = (int)ranks;
-  needs->nodes = ceil(fmax(data / room, surfaces / (ranks * MOST_SURFACES_PER_RANK)));
-  needs->memory_bytes = data + needs->nodes * ranks * RANK_START_UP;
-}
-
-static Needs NeedsOf(const Model *model, double surfaces, bool at_worst) {
-  const double edge_bytes = model->census->edges_per_surface * model->edge_bytes;
-  const double solving = model->copies * (at_worst ? SOLVING_AT_WORST : SOLVING_AT_BEST);
-  Needs needs = {.graph_bytes = surfaces * (GRAPH_PER_SURFACE + edge_bytes),
-                 .checkpoint_bytes =
-                     surfaces * (CHECKPOINT_PER_SURFACE + edge_bytes + FrontierPerSurface(model)),
-                 .core_hours =
-                     surfaces * model->census->seconds_per_surface * (1 + solving) / 3600};
+/* For one end of the range. `copies` is how many mirror images of a surface the solver keeps. */
+static Needs NeedsOf(const Census *census, const TilingShape *shape, Node node, double copies,
+                     bool at_worst) {
+  const double surfaces = at_worst ? census->high : census->low;
+  const double edges = census->edges_per_surface * (TARGET_PER_EDGE + (double)shape->step_bytes);
+  const double frontier = WIDEST_FRONTIER * census->surface_bytes;
+  const double solving = copies * (at_worst ? SOLVING_AT_WORST : SOLVING_AT_BEST);
+  Needs needs = {.graph_bytes = surfaces * (GRAPH_PER_SURFACE + edges),
+                 .checkpoint_bytes = surfaces * (CHECKPOINT_PER_SURFACE + edges + frontier),
+                 .core_hours = surfaces * census->seconds_per_surface * (1 + solving) / 3600};
   needs.disk_bytes = needs.graph_bytes + CHECKPOINTS_AT_ONCE * needs.checkpoint_bytes;
-  ChooseNodes(model, surfaces, &needs);
-  if (at_worst && needs.nodes * needs.ranks_per_node > 1) needs.core_hours /= WORST_EFFICIENCY;
+
+  /* The fewest nodes that hold the run, with as many ranks on each as have enough to do. */
+  const double most_ranks = fmin(node.cores, floor(node.memory_bytes / PlanLeastNodeBytes()));
+  const double ranks = fmin(most_ranks, ceil(surfaces / FEWEST_SURFACES_PER_RANK));
+  const double room = USABLE_MEMORY * node.memory_bytes - ranks * RANK_START_UP;
+  double data = surfaces * fmax(SEARCH_PER_SURFACE + frontier, PEAK_PER_SURFACE_ALONE * copies);
+  if (ranks > 1 || data > room) data = fmax(data, surfaces * (PEAK_PER_SURFACE_SHARED * copies));
+  needs.ranks_per_node = (int)ranks;
+  needs.nodes = ceil(fmax(data / room, surfaces / (ranks * MOST_SURFACES_PER_RANK)));
+  needs.memory_bytes = data + needs.nodes * ranks * RANK_START_UP;
+  if (at_worst && needs.nodes * ranks > 1) needs.core_hours /= WORST_EFFICIENCY;
   return needs;
 }
 
 Plan PlanMake(const Census *census, const TilingShape *shape, const double *mu, Node node) {
-  Model model = {census, node, TARGET_PER_EDGE + (double)shape->step_bytes, 1};
+  double copies = 1; /* a field along a mirrored axis makes the solver keep both images */
   for (int axis = 0; axis < shape->axes; axis++)
-    if (mu[axis] != 0 && (shape->mirrors >> axis & 1)) model.copies *= 2;
+    if (mu[axis] != 0 && (shape->mirrors >> axis & 1)) copies *= 2;
+  /* Two of n fingerprints of 128 bits are equal with the probability n^2 / 2^129. */
   Plan plan = {.census = *census,
                .node = node,
-               .low = NeedsOf(&model, census->low, false),
-               .high = NeedsOf(&model, census->high, true),
-               .needs_64_bit_indices = census->high * model.copies * SOLVER_VECTORS > INT32_MAX,
+               .low = NeedsOf(census, shape, node, copies, false),
+               .high = NeedsOf(census, shape, node, copies, true),
+               .needs_64_bit_indices = census->high * copies * SOLVER_VECTORS > INT32_MAX,
                .collision_chance = fmin(1, ldexp(census->high * census->high, -129))};
   plan.within_reach = plan.high.nodes <= PLAN_MOST_NODES;
   if (!plan.within_reach) return plan;

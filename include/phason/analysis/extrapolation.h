@@ -1,5 +1,5 @@
 /* From towers of several sizes to the infinite tiling, and its two elastic constants if it is
- * icosahedral. docs/fit.md gives the method. For one rank. */
+ * icosahedral. For one rank. */
 #ifndef PHASON_ANALYSIS_EXTRAPOLATION_H
 #define PHASON_ANALYSIS_EXTRAPOLATION_H
 
@@ -13,6 +13,7 @@
 typedef struct {
   double value, error;
 } Measured;
+#define NOT_MEASURED ((Measured){NAN, NAN})
 
 typedef enum {
   COMPLIANCE_X, /* 1/C, which is 0 where a strain cannot move */
@@ -88,7 +89,10 @@ typedef struct {
 
 /* Takes at least two towers on different bases, smallest area first, which must outlive the
  * result. */
-PetscErrorCode ExtrapolationMake(const Tower *towers, int count, Extrapolation *extrapolation);
+PetscErrorCode ExtrapolationMake(const Tower *towers, int count, Extrapolation *result);
+
+/* Its second half: from the limits in *result to the elastic constants and the paper's rule. */
+PetscErrorCode ExtrapolationFitConstants(const Tower *towers, int count, Extrapolation *result);
 
 /* How sure it is that a value which rests on this trend has the sign that it seems to. */
 Certainty ExtrapolationCertainty(Measured measured, const Trend *trend);
