@@ -1,4 +1,5 @@
-/* Opens and closes an HDF5 file's file. */
+/* Opens and closes HDF5 files. One is written through MPI-IO under a temporary name, read back, and
+ * then renamed, so that a file that has its name is whole. */
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -11,6 +12,7 @@
 
 #define CANNOT_WRITE                                                                               \
   "Cannot write %s: %s. Check the folder and its free space, then run the same command again."
+#define OTHER_FORMAT "%s is not a %s. Choose another file."
 
 /* Room for the headers that HDF5 writes between the arrays, as late as when it closes. */
 enum { HEADER_BYTES = 64 << 10, FORMAT_NAME_SIZE = 64 };
@@ -18,7 +20,7 @@ enum { HEADER_BYTES = 64 << 10, FORMAT_NAME_SIZE = 64 };
 /* After an H5Fclose that failed, HDF5 1.10 keeps a handle to freed memory, and crashes on it when
  * it shuts down. It does that at exit and, if it started after MPI, in MPI_Finalize. Started like
  * this it does neither, and nothing is lost, as every file is closed by its owner. */
-__attribute__((constructor)) static void StartHdf5ForGood(void) {
+__attribute__((constructor)) static void StartHdf5WithoutShutdown(void) {
   (void)H5dont_atexit();
   (void)H5open();
 }
@@ -32,7 +34,7 @@ __attribute__((constructor)) static void ChooseHarmlessFilePointers(void) {
 
 bool Hdf5Expect(Hdf5File *h5, bool worked, const char *part) {
   if (worked) return true;
-  if (h5->draft[0])
+  if (h5->temporary[0])
     DeferError(h5->deferred, PETSC_ERR_FILE_WRITE, CANNOT_WRITE, h5->path,
                "the disk did not keep all of it");
   else
@@ -42,10 +44,8 @@ bool Hdf5Expect(Hdf5File *h5, bool worked, const char *part) {
 }
 
 PetscErrorCode Hdf5Require(Hdf5File *h5, PetscBool sound, const char *part) {
-  PetscFunctionBeginUser;
   Hdf5Expect(h5, sound, part);
-  PetscCall(DeferredErrorShare(h5->comm, h5->deferred));
-  PetscFunctionReturn(0);
+  return DeferredErrorShare(h5->comm, h5->deferred);
 }
 
 static void NoteWriteError(Hdf5File *h5) {
@@ -53,14 +53,11 @@ static void NoteWriteError(Hdf5File *h5) {
 }
 
 PetscErrorCode Hdf5Reserve(Hdf5File *h5) {
-  PetscFunctionBeginUser;
-  if (h5->descriptor >= 0 &&
-      fallocate(h5->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)(h5->array_bytes + HEADER_BYTES)) !=
-          0 &&
+  const off_t bytes = (off_t)(h5->array_bytes + HEADER_BYTES);
+  if (h5->descriptor >= 0 && fallocate(h5->descriptor, FALLOC_FL_KEEP_SIZE, 0, bytes) != 0 &&
       (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
     NoteWriteError(h5);
-  PetscCall(DeferredErrorShare(h5->comm, h5->deferred));
-  PetscFunctionReturn(0);
+  return DeferredErrorShare(h5->comm, h5->deferred);
 }
 
 static PetscErrorCode Allocate(MPI_Comm comm, const char *path, const Hdf5Format *format,
@@ -96,20 +93,20 @@ static hid_t AccessWithoutLocks(void) {
 
 /* The layout of HDF5 1.8 is the oldest in which every header has a checksum. With no times in
  * it, the same content gives the same bytes. */
-static hid_t CreateShared(const Hdf5File *h5) {
+static hid_t CreateParallel(const Hdf5File *h5) {
   const hid_t access = AccessWithoutLocks(), creation = H5Pcreate(H5P_FILE_CREATE);
   hid_t file = H5I_INVALID_HID;
   if (H5Pset_fapl_mpio(access, h5->comm, MPI_INFO_NULL) >= 0 &&
       H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
       H5Pset_obj_track_times(creation, false) >= 0)
-    file = H5Fcreate(h5->draft, H5F_ACC_TRUNC, creation, access);
+    file = H5Fcreate(h5->temporary, H5F_ACC_TRUNC, creation, access);
   Hdf5Release(creation);
   Hdf5Release(access);
   return file;
 }
 
 /* Each rank reads for itself, so none can be left waiting for one that met damage. */
-static hid_t OpenAlone(const char *path) {
+static hid_t OpenSerial(const char *path) {
   const hid_t access = AccessWithoutLocks(), file = H5Fopen(path, H5F_ACC_RDONLY, access);
   Hdf5Release(access);
   return file;
@@ -117,21 +114,18 @@ static hid_t OpenAlone(const char *path) {
 
 static PetscErrorCode CloseFile(Hdf5File *h5) {
   const bool closed = h5->file < 0 || H5Fclose(h5->file) >= 0;
-
-  PetscFunctionBeginUser;
   h5->file = H5I_INVALID_HID;
-  PetscCall(Hdf5Require(h5, closed, "header"));
-  PetscFunctionReturn(0);
+  return Hdf5Require(h5, closed, "header");
 }
 
-/* The draft's name is fixed, so that what a killed run left does not go on filling the disk. */
-static void RemoveLeftovers(const char *draft) {
+/* The temporary name is fixed, so that what a killed run left does not go on filling the disk. */
+static void RemoveLeftovers(const char *temporary) {
   char side_file[PATH_MAX + 32];
-  (void)unlink(draft);
+  (void)unlink(temporary);
   for (int rank = 0, found = 1; found; rank++) {
-    (void)snprintf(side_file, sizeof side_file, "%s.data.%d", draft, rank);
+    (void)snprintf(side_file, sizeof side_file, "%s.data.%d", temporary, rank);
     found = unlink(side_file) == 0;
-    (void)snprintf(side_file, sizeof side_file, "%s.metadata.%d", draft, rank);
+    (void)snprintf(side_file, sizeof side_file, "%s.metadata.%d", temporary, rank);
     found |= unlink(side_file) == 0;
   }
 }
@@ -141,15 +135,15 @@ PetscErrorCode Hdf5Create(MPI_Comm comm, const char *path, const Hdf5Format *for
   PetscFunctionBeginUser;
   PetscCall(Allocate(comm, path, format, deferred, h5));
   Hdf5File *self = *h5;
-  (void)snprintf(self->draft, sizeof self->draft, "%s.part", path);
+  (void)snprintf(self->temporary, sizeof self->temporary, "%s.part", path);
   if (self->rank == 0) {
-    RemoveLeftovers(self->draft);
-    self->descriptor = open(self->draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    RemoveLeftovers(self->temporary);
+    self->descriptor = open(self->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (self->descriptor < 0) NoteWriteError(self);
   }
   PetscCall(Hdf5Reserve(self));
   if (deferred->code) PetscFunctionReturn(0);
-  self->file = CreateShared(self);
+  self->file = CreateParallel(self);
   if (self->file < 0)
     DeferError(deferred, PETSC_ERR_FILE_WRITE,
                "MPI-IO cannot create %s. Choose a folder that every node can write to, with no "
@@ -161,64 +155,36 @@ PetscErrorCode Hdf5Create(MPI_Comm comm, const char *path, const Hdf5Format *for
   PetscFunctionReturn(0);
 }
 
-/* Open MPI's own MPI-IO reports success for writes that failed, so only reading shows that the
- * file is whole. */
-static PetscErrorCode ReadBack(Hdf5File *h5) {
-  PetscFunctionBeginUser;
-  if (h5->deferred->code) PetscFunctionReturn(0);
-  h5->file = OpenAlone(h5->draft);
-  PetscCall(Hdf5Require(h5, h5->file >= 0, "header"));
-  PetscCall(Hdf5Verify(h5));
-  PetscCall(CloseFile(h5));
-  PetscFunctionReturn(0);
-}
-
-static void PublishOrRemove(Hdf5File *h5) {
-  if (!h5->deferred->code && fsync(h5->descriptor) != 0 && errno != EINVAL) NoteWriteError(h5);
-  if (close(h5->descriptor) != 0) NoteWriteError(h5);
-  if (!h5->deferred->code && rename(h5->draft, h5->path) != 0) NoteWriteError(h5);
-  if (h5->deferred->code) RemoveLeftovers(h5->draft);
-  char copy[PATH_MAX];
-  (void)snprintf(copy, sizeof copy, "%s", h5->path);
-  WholeFileSyncFolder(dirname(copy));
-}
-
 PetscErrorCode Hdf5Commit(Hdf5File **h5) {
   Hdf5File *self = *h5;
+  const DeferredError *deferred = self->deferred;
 
   PetscFunctionBeginUser;
   /* This has every rank sync what it wrote, on its own node. */
-  if (!self->deferred->code)
-    Hdf5Expect(self, H5Fflush(self->file, H5F_SCOPE_GLOBAL) >= 0, "header");
+  if (!deferred->code) Hdf5Expect(self, H5Fflush(self->file, H5F_SCOPE_GLOBAL) >= 0, "header");
   PetscCall(CloseFile(self));
-  PetscCall(ReadBack(self));
-  if (self->descriptor >= 0) PublishOrRemove(self);
+  /* Open MPI's own MPI-IO reports success for writes that failed, so only reading shows that the
+   * file is whole. */
+  if (!deferred->code) {
+    self->file = OpenSerial(self->temporary);
+    PetscCall(Hdf5Require(self, self->file >= 0, "header"));
+    PetscCall(Hdf5Verify(self));
+    PetscCall(CloseFile(self));
+  }
+  if (self->descriptor >= 0) {
+    if (!deferred->code && fsync(self->descriptor) != 0 && errno != EINVAL) NoteWriteError(self);
+    if (close(self->descriptor) != 0) NoteWriteError(self);
+    if (!deferred->code && rename(self->temporary, self->path) != 0) NoteWriteError(self);
+    if (deferred->code) RemoveLeftovers(self->temporary);
+    WholeFileSyncFolder(dirname(self->temporary));
+  }
   PetscCall(Hdf5Close(h5));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode CheckFormat(Hdf5File *h5) {
-  const Hdf5Format *format = h5->format;
-  char name[FORMAT_NAME_SIZE] = "";
-
-  PetscFunctionBeginUser;
-  const htri_t has_format = H5Aexists(h5->file, "format");
-  PetscCall(Hdf5Require(h5, has_format >= 0, "header"));
-  if (has_format > 0) PetscCall(Hdf5ReadText(h5, "format", sizeof name, name));
-  if (strcmp(name, format->name) != 0)
-    DeferError(h5->deferred, PETSC_ERR_USER_INPUT, "%s is not a %s. Choose another file.", h5->path,
-               format->name);
-  PetscCall(Hdf5ReadNumbers(h5, "format_version", HDF5_INT64, 1, &h5->version));
-  if (h5->version > format->version)
-    DeferError(h5->deferred, PETSC_ERR_USER_INPUT,
-               "%s has format version %" PRId64 ", and this phason reads up to version %" PRId64
-               ". Use a newer phason.",
-               h5->path, h5->version, format->version);
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode Hdf5Open(MPI_Comm comm, const char *path, const Hdf5Format *format,
                         DeferredError *deferred, Hdf5File **h5) {
+  char name[FORMAT_NAME_SIZE] = "";
   struct stat status;
 
   PetscFunctionBeginUser;
@@ -228,12 +194,23 @@ PetscErrorCode Hdf5Open(MPI_Comm comm, const char *path, const Hdf5Format *forma
     DeferError(deferred, PETSC_ERR_FILE_OPEN,
                "Cannot read %s: %s. Check the path and its permissions.", path, strerror(errno));
   else if (!S_ISREG(status.st_mode))
-    DeferError(deferred, PETSC_ERR_USER_INPUT, "%s is not a %s. Choose another file.", path,
-               format->name);
+    DeferError(deferred, PETSC_ERR_USER_INPUT, OTHER_FORMAT, path, format->name);
   else
-    self->file = OpenAlone(path);
+    self->file = OpenSerial(path);
   PetscCall(Hdf5Require(self, self->file >= 0, "header or length"));
-  if (!deferred->code) PetscCall(CheckFormat(self));
+  if (deferred->code) PetscFunctionReturn(0);
+
+  const htri_t has_format = H5Aexists(self->file, "format");
+  PetscCall(Hdf5Require(self, has_format >= 0, "header"));
+  if (has_format > 0) PetscCall(Hdf5ReadText(self, "format", sizeof name, name));
+  if (strcmp(name, format->name) != 0)
+    DeferError(deferred, PETSC_ERR_USER_INPUT, OTHER_FORMAT, path, format->name);
+  PetscCall(Hdf5ReadNumbers(self, "format_version", HDF5_INT64, 1, &self->version));
+  if (self->version > format->version)
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s has format version %" PRId64 ", and this phason reads up to version %" PRId64
+               ". Use a newer phason.",
+               path, self->version, format->version);
   PetscFunctionReturn(0);
 }
 

@@ -1,6 +1,7 @@
+/* Redistributes the graph's arrays, block by block, so that each group gets all of each. */
 #include "phason/graph/graph_copy.h"
 
-#include "phason/base/mapped_buffer.h"
+#include "edge_arrays.h"
 
 enum { LARGEST_MESSAGE = 1 << 30 };
 
@@ -11,24 +12,24 @@ typedef struct {
 /* The elements of a distributed array that one rank has, and those that it wants. */
 typedef struct {
   Span held, wanted;
-} Claim;
+} RankSpans;
 
 typedef struct {
   MPI_Comm comm;
   int rank, ranks;
-  Claim *claims; /* of every rank */
+  RankSpans *spans; /* of every rank */
 } Move;
 
 /* Both sides number the elements from 0, in the order of their ranks. */
 static PetscErrorCode MovePrepare(Move *move, MPI_Comm group, int64_t held, int64_t wanted) {
-  Claim own;
+  RankSpans own;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Scan(&held, &own.held.end, 1, MPI_INT64_T, MPI_SUM, move->comm));
   PetscCallMPI(MPI_Scan(&wanted, &own.wanted.end, 1, MPI_INT64_T, MPI_SUM, group));
   own.held.first = own.held.end - held;
   own.wanted.first = own.wanted.end - wanted;
-  PetscCallMPI(MPI_Allgather(&own, 4, MPI_INT64_T, move->claims, 4, MPI_INT64_T, move->comm));
+  PetscCallMPI(MPI_Allgather(&own, 4, MPI_INT64_T, move->spans, 4, MPI_INT64_T, move->comm));
   PetscFunctionReturn(0);
 }
 
@@ -43,60 +44,24 @@ static int NextPiece(Span bytes) {
 }
 
 static PetscErrorCode MoveArray(const Move *move, size_t size, const void *from, void *to) {
-  const Claim *own = &move->claims[move->rank];
+  const RankSpans *own = &move->spans[move->rank];
 
   PetscFunctionBeginUser;
   for (int shift = 0; shift < move->ranks; shift++) {
-    const int taker = (move->rank + shift) % move->ranks;
-    const int giver = (move->rank + move->ranks - shift) % move->ranks;
-    Span out = Overlap(own->held, move->claims[taker].wanted, (int64_t)size);
-    Span in = Overlap(own->wanted, move->claims[giver].held, (int64_t)size);
+    const int destination = (move->rank + shift) % move->ranks;
+    const int source = (move->rank + move->ranks - shift) % move->ranks;
+    Span out = Overlap(own->held, move->spans[destination].wanted, (int64_t)size);
+    Span in = Overlap(own->wanted, move->spans[source].held, (int64_t)size);
     while (NextPiece(out) || NextPiece(in)) {
       const int sent = NextPiece(out), got = NextPiece(in);
       PetscCallMPI(MPI_Sendrecv(sent ? (const char *)from + out.first : NULL, sent, MPI_BYTE,
-                                sent ? taker : MPI_PROC_NULL, 0, got ? (char *)to + in.first : NULL,
-                                got, MPI_BYTE, got ? giver : MPI_PROC_NULL, 0, move->comm,
-                                MPI_STATUS_IGNORE));
+                                sent ? destination : MPI_PROC_NULL, 0,
+                                got ? (char *)to + in.first : NULL, got, MPI_BYTE,
+                                got ? source : MPI_PROC_NULL, 0, move->comm, MPI_STATUS_IGNORE));
       out.first += sent;
       in.first += got;
     }
   }
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode CopyComponents(const Move *move, const Components *components,
-                                     LocalIndex count, Components **copy) {
-  PetscFunctionBeginUser;
-  PetscCall(PetscNew(copy));
-  Components *self = *copy;
-  self->count = components->count;
-  PetscCall(PetscMalloc1(self->count, &self->list));
-  PetscCall(PetscArraycpy(self->list, components->list, self->count));
-  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *self->label, &self->label));
-  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *self->frame, &self->frame));
-  PetscCall(MoveArray(move, sizeof *self->label, components->label, self->label));
-  PetscCall(MoveArray(move, sizeof *self->frame, components->frame, self->frame));
-  PetscFunctionReturn(0);
-}
-
-/* Makes the copy with its offsets, but with no edges yet. */
-static PetscErrorCode CopySurfaces(const Move *move, const Graph *graph, MPI_Comm group,
-                                   LocalIndex count, Graph **copy) {
-  uint16_t *held, *wanted; /* each surface's successors */
-  LocalIndex edges = 0;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(graph->count, &held, count, &wanted));
-  for (LocalIndex i = 0; i < graph->count; i++)
-    held[i] = (uint16_t)(graph->edge_start[i + 1] - graph->edge_start[i]);
-  PetscCall(MoveArray(move, sizeof *held, held, wanted));
-  for (LocalIndex i = 0; i < count; i++) edges += wanted[i];
-  PetscCall(GraphCreate(group, graph->rank_start[0], count, edges, graph->step_bytes, copy));
-  LocalIndex *start = (*copy)->edge_start;
-  start[0] = 0;
-  for (LocalIndex i = 0; i < count; i++) start[i + 1] = start[i] + wanted[i];
-  (*copy)->checksum = graph->checksum;
-  PetscCall(PetscFree2(held, wanted));
   PetscFunctionReturn(0);
 }
 
@@ -109,6 +74,7 @@ double GraphCopyBytes(const Graph *graph, int ranks) {
 
 PetscErrorCode GraphCopy(const Graph *graph, const Components *components, MPI_Comm group,
                          Graph **graph_copy, Components **components_copy) {
+  MappedBuffer held_degrees = {0}, degrees = {0};
   int member, members;
   Move move;
 
@@ -118,16 +84,34 @@ PetscErrorCode GraphCopy(const Graph *graph, const Components *components, MPI_C
   PetscCallMPI(MPI_Comm_size(move.comm, &move.ranks));
   PetscCallMPI(MPI_Comm_rank(group, &member));
   PetscCallMPI(MPI_Comm_size(group, &members));
-  PetscCall(PetscMalloc1(move.ranks, &move.claims));
+  PetscCall(PetscMalloc1(move.ranks, &move.spans));
   const LocalIndex count = graph->visited / members + (member < graph->visited % members);
   PetscCall(MovePrepare(&move, group, graph->count, count));
-  PetscCall(CopyComponents(&move, components, count, components_copy));
-  PetscCall(CopySurfaces(&move, graph, group, count, graph_copy));
+
+  PetscCall(PetscNew(components_copy));
+  Components *labels = *components_copy;
+  labels->count = components->count;
+  PetscCall(PetscMalloc1(labels->count, &labels->list));
+  PetscCall(PetscArraycpy(labels->list, components->list, labels->count));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *labels->label, &labels->label));
+  PetscCall(HugePageArrayAllocate((size_t)count, sizeof *labels->frame, &labels->frame));
+  PetscCall(MoveArray(&move, sizeof *labels->label, components->label, labels->label));
+  PetscCall(MoveArray(&move, sizeof *labels->frame, components->frame, labels->frame));
+
+  PetscCall(GraphGetDegrees(graph, &held_degrees));
+  PetscCall(MappedBufferReserve(&degrees, (size_t)count * sizeof(uint16_t)));
+  PetscCall(MoveArray(&move, sizeof(uint16_t), held_degrees.data, degrees.data));
+  PetscCall(GraphCreateFromDegrees(group, graph->rank_start[0], count, degrees.data,
+                                   graph->step_bytes, graph_copy));
+  MappedBufferFree(&held_degrees);
+  MappedBufferFree(&degrees);
+
   Graph *copy = *graph_copy;
+  copy->checksum = graph->checksum;
   PetscCall(MovePrepare(&move, group, graph->edge_start[graph->count], copy->edge_start[count]));
   PetscCall(MoveArray(&move, sizeof *copy->target, graph->target, copy->target));
   PetscCall(MoveArray(&move, graph->step_bytes, graph->step, copy->step));
-  PetscCall(PetscFree(move.claims));
+  PetscCall(PetscFree(move.spans));
   PetscCallMPI(MPI_Comm_free(&move.comm));
   PetscFunctionReturn(0);
 }

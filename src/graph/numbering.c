@@ -1,5 +1,7 @@
 /* Turns a finished search into a graph that depends neither on the ranks nor on the order of
- * expansion. Each step frees what it no longer needs, to stay near the search's own memory. */
+ * expansion, by numbering the surfaces in the order of their fingerprints. A fingerprint's high
+ * word selects its rank, so each rank only sorts its own. Each step frees what it has finished
+ * with, to stay near the search's own memory. */
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
@@ -11,10 +13,9 @@ enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4, TURNS_PER_CLO
 typedef struct {
   SearchState *state;
   Graph *graph;
-  LocalIndex count;
-  MappedBuffer
-      position;     /* a uint32_t for each place in the order of arrival: its place in the graph */
-  uint64_t sums[2]; /* this rank's share of the checksum */
+  GlobalIndex offset;    /* how many surfaces the lower ranks hold */
+  MappedBuffer position; /* a uint32_t for each surface, in order of arrival: its place in graph */
+  uint64_t sums[2];      /* this rank's share of the checksum */
 } Numbering;
 
 /* For every turn of a long loop. A line that cannot be printed is no reason to stop. */
@@ -36,16 +37,22 @@ static uint64_t Bucket(const SearchState *state, Fingerprint fingerprint, uint64
   return ScaleToRange(fingerprint.high * (uint64_t)state->ranks, buckets);
 }
 
-static PetscErrorCode SortIntoBuckets(const Numbering *numbering, uint32_t *order) {
+static int Precedes(Fingerprint a, Fingerprint b) {
+  return a.high != b.high ? a.high < b.high : a.low < b.low;
+}
+
+/* A bucket sort. In the insertion sort that ends it, no surface leaves its bucket. */
+static PetscErrorCode FindPositions(Numbering *numbering) {
   const SearchState *state = numbering->state;
   const Fingerprint *fingerprints = state->visited.fingerprints.data;
   const LocalIndex count = state->visited.count;
   const uint64_t buckets = (uint64_t)count / SURFACES_PER_BUCKET + 1;
-  MappedBuffer pages = {0};
+  MappedBuffer order_buffer = {0}, next_buffer = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(MappedBufferReserve(&pages, (buckets + 1) * sizeof(uint32_t)));
-  uint32_t *next = pages.data;
+  PetscCall(MappedBufferReserve(&order_buffer, (size_t)count * sizeof(uint32_t)));
+  PetscCall(MappedBufferReserve(&next_buffer, (buckets + 1) * sizeof(uint32_t)));
+  uint32_t *order = order_buffer.data, *next = next_buffer.data;
   for (LocalIndex i = 0; i < count; i++) next[Bucket(state, fingerprints[i], buckets) + 1]++;
   for (uint64_t bucket = 0; bucket < buckets; bucket++) next[bucket + 1] += next[bucket];
   for (LocalIndex i = 0; i < count; i++) {
@@ -54,18 +61,8 @@ static PetscErrorCode SortIntoBuckets(const Numbering *numbering, uint32_t *orde
       __builtin_prefetch(&next[Bucket(state, fingerprints[i + LOOKAHEAD], buckets)]);
     order[next[Bucket(state, fingerprints[i], buckets)]++] = (uint32_t)i;
   }
-  MappedBufferFree(&pages);
-  PetscFunctionReturn(0);
-}
+  MappedBufferFree(&next_buffer);
 
-static int Precedes(Fingerprint a, Fingerprint b) {
-  return a.high != b.high ? a.high < b.high : a.low < b.low;
-}
-
-/* No surface has further to go than the length of its bucket. */
-static void SortByInsertion(const Numbering *numbering, uint32_t *order) {
-  const Fingerprint *fingerprints = numbering->state->visited.fingerprints.data;
-  const LocalIndex count = numbering->count;
   for (LocalIndex i = 1; i < count; i++) {
     Report(numbering, i, "sorting");
     if (i + LOOKAHEAD < count) __builtin_prefetch(&fingerprints[order[i + LOOKAHEAD]]);
@@ -75,80 +72,37 @@ static void SortByInsertion(const Numbering *numbering, uint32_t *order) {
       order[to] = order[to - 1];
     order[to] = moving;
   }
-}
 
-static PetscErrorCode FindPositions(Numbering *numbering) {
-  const size_t bytes = (size_t)numbering->count * sizeof(uint32_t);
-  MappedBuffer pages = {0};
-
-  PetscFunctionBeginUser;
-  PetscCall(MappedBufferReserve(&pages, bytes));
-  PetscCall(SortIntoBuckets(numbering, pages.data));
-  SortByInsertion(numbering, pages.data);
-  PetscCall(MappedBufferReserve(&numbering->position, bytes));
-  const uint32_t *order = pages.data;
+  PetscCall(MappedBufferReserve(&numbering->position, (size_t)count * sizeof(uint32_t)));
   uint32_t *position = numbering->position.data;
-  for (LocalIndex i = 0; i < numbering->count; i++) position[order[i]] = (uint32_t)i;
-  MappedBufferFree(&pages);
+  for (LocalIndex i = 0; i < count; i++) position[order[i]] = (uint32_t)i;
+  MappedBufferFree(&order_buffer);
   PetscFunctionReturn(0);
 }
 
-/* How many surfaces the lower ranks hold. */
-static GlobalIndex RankOffset(const Numbering *numbering) {
-  return numbering->graph->rank_start[numbering->state->rank] - numbering->graph->rank_start[0];
-}
+/* Each edge asks the owner of its target for that surface's final number. */
+static PetscErrorCode PostTarget(void *context, int64_t edge) {
+  const Numbering *numbering = context;
+  const SearchState *state = numbering->state;
+  const ProvisionalIndex target = ((const ProvisionalIndex *)state->targets.data)[edge];
+  void *record;
 
-static void SumFingerprints(Numbering *numbering) {
-  const Fingerprint *fingerprints = numbering->state->visited.fingerprints.data;
-  const uint32_t *position = numbering->position.data;
-  const GlobalIndex offset = RankOffset(numbering);
-  for (LocalIndex i = 0; i < numbering->count; i++)
-    AddToChecksum(numbering, &fingerprints[i], sizeof(Fingerprint),
-                  (uint64_t)(offset + position[i]));
+  PetscFunctionBeginHot;
+  Report(numbering, edge, "linking");
+  PetscCall(ExchangePost(state->exchange, ProvisionalRank(target), sizeof target, &record));
+  *(ProvisionalIndex *)record = target;
+  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode AnswerNumbers(void *context, ExchangeBatch *batch) {
   const Numbering *numbering = context;
   const GlobalIndex start = numbering->graph->rank_start[numbering->state->rank];
   const uint32_t *position = numbering->position.data;
-  const Ticket *tickets = batch->records;
-  batch->answered = batch->bytes / sizeof(Ticket);
+  const ProvisionalIndex *targets = batch->records;
+  batch->answered = batch->bytes / sizeof *targets;
   for (size_t i = 0; i < batch->answered; i++)
-    batch->answers[i] = start + position[TicketPlace(tickets[i])];
+    batch->answers[i] = start + position[ProvisionalPlace(targets[i])];
   return 0;
-}
-
-static PetscErrorCode ReplaceTickets(Numbering *numbering) {
-  SearchState *state = numbering->state;
-  Ticket *targets = state->targets.data;
-  LocalIndex edge = 0;
-
-  PetscFunctionBeginUser;
-  for (int more = 1; more;) {
-    const LocalIndex first = edge;
-    for (; edge < state->edges && !ExchangeIsFull(state->exchange); edge++) {
-      void *record;
-      PetscCall(ExchangePost(state->exchange, TicketRank(targets[edge]), sizeof(Ticket), &record));
-      *(Ticket *)record = targets[edge];
-    }
-    PetscCall(ExchangeAsk(state->exchange, AnswerNumbers, numbering, targets + first));
-    more = edge < state->edges;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &more, 1, MPI_INT, MPI_LOR, state->comm));
-    Report(numbering, 0, "linking");
-  }
-  PetscFunctionReturn(0);
-}
-
-static void FindEdgeStarts(const Numbering *numbering) {
-  const uint16_t *degrees = numbering->state->degrees.data;
-  const uint32_t *position = numbering->position.data;
-  LocalIndex *edge_start = numbering->graph->edge_start;
-  edge_start[0] = 0;
-  for (LocalIndex i = 0; i < numbering->count; i++) {
-    Report(numbering, i, "counting the edges");
-    edge_start[position[i] + 1] = degrees[i];
-  }
-  for (LocalIndex i = 0; i < numbering->count; i++) edge_start[i + 1] += edge_start[i];
 }
 
 /* Moves the edges of the surfaces with a position below `end` into the graph, and closes up the
@@ -185,44 +139,53 @@ static void MoveEdges(Numbering *numbering, LocalIndex end) {
 
 static void SumEdges(Numbering *numbering) {
   const Graph *graph = numbering->graph;
-  const GlobalIndex offset = RankOffset(numbering);
   for (LocalIndex i = 0; i < graph->count; i++)
     for (LocalIndex edge = graph->edge_start[i]; edge < graph->edge_start[i + 1]; edge++) {
       Report(numbering, edge, "summing");
-      const int64_t words[] = {offset + i, edge - graph->edge_start[i],
+      const int64_t words[] = {numbering->offset + i, edge - graph->edge_start[i],
                                graph->target[edge] - graph->rank_start[0]};
       AddToChecksum(numbering, words, sizeof words,
                     XXH3_64bits(graph->step + edge * graph->step_bytes, graph->step_bytes));
     }
 }
 
-static PetscErrorCode FillGraph(Numbering *numbering) {
-  SearchState *state = numbering->state;
-
-  PetscFunctionBeginUser;
-  PetscCall(FindPositions(numbering));
-  SumFingerprints(numbering);
-  VisitedFree(&state->visited);
-  PetscCall(ReplaceTickets(numbering));
-  FindEdgeStarts(numbering);
-  for (int pass = 1; pass <= MOVING_PASSES; pass++)
-    MoveEdges(numbering, numbering->count * pass / MOVING_PASSES);
-  SumEdges(numbering);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, numbering->sums, 2, MPI_UINT64_T, MPI_SUM, state->comm));
-  numbering->graph->checksum = (Fingerprint){numbering->sums[0], numbering->sums[1]};
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode SearchStateToGraph(SearchState *state, GlobalIndex first, Graph **graph) {
-  Numbering numbering = {.state = state, .count = state->visited.count};
+PetscErrorCode SearchToGraph(SearchState *state, GlobalIndex first, Graph **graph) {
+  const LocalIndex count = state->visited.count;
 
   PetscFunctionBeginUser;
   FrontierFree(&state->frontier);
   MappedBufferFree(&state->visited.slots);
-  PetscCall(
-      GraphCreate(state->comm, first, numbering.count, state->edges, state->step_bytes, graph));
-  numbering.graph = *graph;
-  PetscCall(FillGraph(&numbering));
+  PetscCall(GraphCreate(state->comm, first, count, state->edges, state->step_bytes, graph));
+  Numbering numbering = {
+      .state = state, .graph = *graph, .offset = (*graph)->rank_start[state->rank] - first};
+  PetscCall(FindPositions(&numbering));
+  const uint32_t *position = numbering.position.data;
+  const Fingerprint *fingerprints = state->visited.fingerprints.data;
+  for (LocalIndex i = 0; i < count; i++)
+    AddToChecksum(&numbering, &fingerprints[i], sizeof(Fingerprint),
+                  (uint64_t)(numbering.offset + position[i]));
+  VisitedFree(&state->visited);
+
+  PetscCall(ExchangeRun(state->exchange, &(ExchangeLoop){.context = &numbering,
+                                                         .receive = AnswerNumbers,
+                                                         .items = state->edges,
+                                                         .post_item = PostTarget,
+                                                         .answers = &state->targets}));
+
+  const uint16_t *degrees = state->degrees.data;
+  LocalIndex *edge_start = (*graph)->edge_start;
+  edge_start[0] = 0;
+  for (LocalIndex i = 0; i < count; i++) {
+    Report(&numbering, i, "counting the edges");
+    edge_start[position[i] + 1] = degrees[i];
+  }
+  for (LocalIndex i = 0; i < count; i++) edge_start[i + 1] += edge_start[i];
+  for (int pass = 1; pass <= MOVING_PASSES; pass++)
+    MoveEdges(&numbering, count * pass / MOVING_PASSES);
   MappedBufferFree(&numbering.position);
+
+  SumEdges(&numbering);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, numbering.sums, 2, MPI_UINT64_T, MPI_SUM, state->comm));
+  (*graph)->checksum = (Fingerprint){numbering.sums[0], numbering.sums[1]};
   PetscFunctionReturn(0);
 }

@@ -1,11 +1,14 @@
-#include "phason/graph/search.h"
-
+/* Distributed breadth-first search, with the surfaces partitioned by hash.
+ *
+ * A surface belongs to the rank that its 128-bit fingerprint selects. In each round a rank expands
+ * part of its frontier and sends the successors to their owners, which keep the new ones and answer
+ * with the index that the edge records (successor_exchange.c). Of an expanded surface only the
+ * fingerprint and the edges are kept. numbering.c then makes the indices final. */
 #include <inttypes.h>
 
-#include "offers.h"
-#include "phason/base/deferred_error.h"
+#include "phason/base/log_events.h"
 #include "phason/base/progress.h"
-#include "saved_search.h"
+#include "search_state.h"
 
 /* All ranks expand for the same time and so reach the exchange together, whatever their surfaces
  * cost. The exchange takes longer on more ranks, and the round grows with it. */
@@ -17,45 +20,42 @@ enum { EXPANSIONS_PER_CLOCK_READ = 4 };
 /* For each surface, when the table of fingerprints grows or the graph is numbered. */
 static const double transient_bytes = 10;
 
-/* Summed over the ranks after each round, so that all take the same next step. */
-typedef struct {
-  int64_t visited, waiting, waiting_in_level, seeds_left, failures, line_due;
-} Totals;
+/* The extra sums of each round. */
+enum { SUM_VISITED, SUM_EXPANDED, SUM_LEFT_IN_LEVEL, SUM_FAILURES, SUM_LINE_DUE };
 
 typedef struct {
   SearchState state;
   Tiling *tiling;
-  Checkpoints *checkpoints;
-  SavedSearch saved;
   DeferredError deferred;
+  bool seeding;
   int64_t next_seed;
-  Totals totals;
-  /* For progress lines only: ranks do not wait for each other at the end of a level. */
-  int64_t level, expanded_at_last_line;
-  LocalIndex level_end;
+  int64_t visited, expanded; /* over all ranks, after the latest round */
+  LocalIndex level_end;      /* this and the rest serve the progress lines */
+  int64_t expanded_at_last_line;
   double last_line;
 } Search;
 
-static PetscBool TilingWorked(Search *search, TilingStatus status) {
-  if (status == TILING_OK) return PETSC_TRUE;
-  DeferError(&search->deferred, status == TILING_BAD_INPUT ? PETSC_ERR_USER_INPUT : PETSC_ERR_LIB,
-             "%s", search->tiling->message);
-  return PETSC_FALSE;
+static bool TilingWorked(Search *search, TilingStatus status) {
+  if (status == TILING_OK) return true;
+  return DEFER_FAILURE(&search->deferred,
+                       status == TILING_BAD_INPUT ? PETSC_ERR_USER_INPUT : PETSC_ERR_LIB, "%s",
+                       search->tiling->message);
 }
 
-static PetscErrorCode PostOffer(SearchState *state, const Successor *successor) {
-  void *load;
+static PetscErrorCode PostSurface(SearchState *state, const Successor *successor) {
+  void *body;
 
   PetscFunctionBeginHot;
   PetscCheck(successor->surface_bytes <= TILING_MAX_SURFACE_BYTES, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "A surface takes more than %d bytes. Choose a smaller base.",
              TILING_MAX_SURFACE_BYTES);
-  PetscCall(OfferPost(state, successor->fingerprint, successor->surface_bytes, &load));
-  memcpy(load, successor->surface, successor->surface_bytes);
+  PetscCall(SearchPost(state, successor->fingerprint, false, successor->surface_bytes, &body));
+  memcpy(body, successor->surface, successor->surface_bytes);
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SeedRound(Search *search) {
+/* Each seed is one attempt at a first dead surface. The ranks take them in turn. */
+static PetscErrorCode PostSeeds(Search *search) {
   SearchState *state = &search->state;
   const double deadline = MPI_Wtime() + most_round_seconds;
 
@@ -64,169 +64,152 @@ static PetscErrorCode SeedRound(Search *search) {
     const Successor *found;
     if (ExchangeIsFull(state->exchange) || MPI_Wtime() > deadline) break;
     if (!TilingWorked(search, TilingFirst(search->tiling, (int)search->next_seed, &found))) break;
-    if (found) PetscCall(PostOffer(state, found));
-  }
-  PetscCall(ExchangeDeliver(state->exchange, OffersAcceptWaiting, state));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode AddEdges(SearchState *state, const Successor *successors, int count) {
-  uint8_t *steps = NULL;
-
-  PetscFunctionBeginHot;
-  PetscCall(SearchStateAddEdges(state, count, &steps));
-  for (int i = 0; i < count; i++) {
-    memcpy(steps + i * state->step_bytes, successors[i].step, state->step_bytes);
-    PetscCall(PostOffer(state, &successors[i]));
+    if (found) PetscCall(PostSurface(state, found));
   }
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode ExpandRound(Search *search) {
+static PetscErrorCode PostSuccessors(Search *search) {
   SearchState *state = &search->state;
-  const LocalIndex old_edges = state->edges;
   const double deadline = MPI_Wtime() + PetscClipInterval(state->ranks * round_seconds_per_rank,
                                                           least_round_seconds, most_round_seconds);
 
   PetscFunctionBeginUser;
   while (state->expanded < state->visited.count && !ExchangeIsFull(state->exchange)) {
     const Successor *successors;
+    uint8_t *steps = NULL;
     size_t bytes;
     int count;
     const uint8_t *surface = FrontierPop(&state->frontier, &bytes);
     if (!TilingWorked(search, TilingExpand(search->tiling, surface, bytes, &successors, &count)))
       break;
-    PetscCall(AddEdges(state, successors, count));
+    PetscCall(SearchAddEdges(state, count, &steps));
+    for (int i = 0; i < count; i++) {
+      memcpy(steps + i * state->step_bytes, successors[i].step, state->step_bytes);
+      PetscCall(PostSurface(state, &successors[i]));
+    }
     if (state->expanded % EXPANSIONS_PER_CLOCK_READ == 0 && MPI_Wtime() > deadline) break;
   }
-  PetscCall(MappedBufferReserve(&state->targets, (size_t)state->edges * sizeof(Ticket)));
-  PetscCall(ExchangeAsk(state->exchange, OffersAcceptWaiting, state,
-                        (Ticket *)state->targets.data + old_edges));
   PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Post(void *context) {
+  Search *search = context;
+
+  PetscFunctionBeginUser;
+  LOGGED_CALL(EVENT_EXPAND, search->seeding ? PostSeeds(search) : PostSuccessors(search));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Receive(void *search, ExchangeBatch *batch) {
+  return SearchReceive(&((Search *)search)->state, batch);
+}
+
+static void CountWork(void *context, ExchangeSums *sums) {
+  const Search *search = context;
+  const SearchState *state = &search->state;
+  sums->left = search->seeding ? search->next_seed < search->tiling->shape.seeds
+                               : state->visited.count - state->expanded;
+  sums->extra[SUM_VISITED] = state->visited.count;
+  sums->extra[SUM_EXPANDED] = state->expanded;
+  sums->extra[SUM_LEFT_IN_LEVEL] = PetscMax(search->level_end - state->expanded, 0);
+  sums->extra[SUM_FAILURES] = search->deferred.code != 0;
+  sums->extra[SUM_LINE_DUE] = ProgressDue() && state->rank == 0;
 }
 
 static void Describe(const void *context, char text[CHECKPOINT_TEXT_SIZE]) {
   const Search *search = context;
   (void)snprintf(text, CHECKPOINT_TEXT_SIZE, "level %" PRId64 "  %s surfaces  frontier %s",
-                 search->level, ProgressCount((double)search->totals.visited).text,
-                 ProgressCount((double)search->totals.waiting).text);
+                 search->state.level, ProgressCount((double)search->visited).text,
+                 ProgressCount((double)(search->visited - search->expanded)).text);
 }
 
 static PetscErrorCode PrintProgress(Search *search) {
-  const Totals *totals = &search->totals;
-  const int64_t expanded = totals->visited - totals->waiting;
   const double now = MPI_Wtime();
   const double rate =
-      (double)(expanded - search->expanded_at_last_line) / (now - search->last_line);
+      (double)(search->expanded - search->expanded_at_last_line) / (now - search->last_line);
   int64_t memory = ProgressResidentBytes();
   char text[CHECKPOINT_TEXT_SIZE];
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &memory, 1, MPI_INT64_T, MPI_SUM, search->state.comm));
   Describe(search, text);
-  if (!expanded)
-    (void)snprintf(text, sizeof text, "seeding  %" PRId64 " first surfaces", totals->visited);
+  if (search->seeding)
+    (void)snprintf(text, sizeof text, "seeding  %" PRId64 " first surfaces", search->visited);
   PetscCall(ProgressPrint(search->state.comm, "%s  %s/s  %s", text, ProgressCount(rate).text,
                           ProgressBytes((double)memory).text));
-  search->expanded_at_last_line = expanded;
+  search->expanded_at_last_line = search->expanded;
   search->last_line = now;
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Agree(Search *search) {
-  const SearchState *state = &search->state;
+static PetscErrorCode Write(void *search, Hdf5File *h5) {
+  return SearchWrite(&((Search *)search)->state, h5);
+}
+
+static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
+  Search *search = context;
+  SearchState *state = &search->state;
 
   PetscFunctionBeginUser;
-  search->totals = (Totals){.visited = state->visited.count,
-                            .waiting = state->visited.count - state->expanded,
-                            .waiting_in_level = PetscMax(search->level_end - state->expanded, 0),
-                            .seeds_left = search->next_seed < search->tiling->shape.seeds,
-                            .failures = search->deferred.code != 0,
-                            .line_due = ProgressDue() && state->rank == 0};
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &search->totals, sizeof(Totals) / sizeof(int64_t),
-                             MPI_INT64_T, MPI_SUM, state->comm));
-  if (search->totals.failures) PetscCall(DeferredErrorRaise(state->comm, &search->deferred));
-  if (search->totals.line_due) PetscCall(PrintProgress(search));
-  if (!search->totals.waiting_in_level && !search->totals.seeds_left) {
-    search->level++;
+  search->visited = sums->extra[SUM_VISITED];
+  search->expanded = sums->extra[SUM_EXPANDED];
+  if (sums->extra[SUM_FAILURES]) PetscCall(DeferredErrorRaise(state->comm, &search->deferred));
+  if (sums->extra[SUM_LINE_DUE]) PetscCall(PrintProgress(search));
+  if (search->seeding ? !sums->left : !sums->extra[SUM_LEFT_IN_LEVEL]) {
+    state->level++;
     search->level_end = state->visited.count;
   }
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Seed(Search *search) {
-  const TilingShape *shape = &search->tiling->shape;
-
-  PetscFunctionBeginUser;
-  do {
-    PetscCall(SeedRound(search));
-    PetscCall(Agree(search));
-  } while (search->totals.seeds_left);
-  PetscCheck(search->totals.visited, search->state.comm, PETSC_ERR_NOT_CONVERGED,
-             "No %s tiling was found on base %s in %d attempts at a first surface. Choose another "
-             "base.",
-             shape->name, shape->base, shape->seeds);
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Write(void *context, Hdf5File *h5) {
-  const Search *search = context;
-
-  PetscFunctionBeginUser;
-  PetscCall(Hdf5WriteNumbers(h5, "level", HDF5_INT64, 1, &search->level));
-  PetscCall(SearchStateWrite(&search->state, h5));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
-  Search *search = context;
-  int64_t level = 0;
-
-  PetscFunctionBeginUser;
-  PetscCall(Hdf5ReadNumbers(h5, "level", HDF5_INT64, 1, &level));
-  PetscCall(SavedSearchRead(&search->state, h5, deferred, &search->saved));
-  if (deferred->code) SavedSearchFree(&search->saved);
-  search->level = deferred->code ? 0 : level;
-  PetscFunctionReturn(0);
-}
-
-/* Checkpoints begin once all seeds are in. */
-static PetscErrorCode Restore(Search *search) {
-  PetscFunctionBeginUser;
-  search->expanded_at_last_line = search->saved.total[EXPANDED];
-  PetscCall(SavedSearchRestore(&search->saved, search->checkpoints, &search->state));
-  search->next_seed = search->tiling->shape.seeds;
-  search->level_end = search->state.visited.count;
-  PetscCall(Agree(search));
-  search->last_line = MPI_Wtime();
+  /* Checkpoints begin once all seeds are in. */
+  if (search->seeding || !sums->left) PetscFunctionReturn(0);
+  const CheckpointStage stage = {SEARCH_STAGE, Write, NULL, Describe, search};
+  const size_t to_write = state->visited.count * (sizeof(Fingerprint) + sizeof(uint16_t)) +
+                          state->edges * (sizeof(ProvisionalIndex) + state->step_bytes) +
+                          ByteQueueSize(&state->frontier.surfaces);
+  const CheckpointNeeds needs = {(double)to_write, transient_bytes * (double)state->visited.count};
+  PetscCall(CheckpointsPoll(state->checkpoints, &stage, needs));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
-  const CheckpointStage stage = {SEARCH_STAGE, Write, Read, Describe, search};
-  const SearchState *state = &search->state;
+  const TilingShape *shape = &search->tiling->shape;
+  SearchState *state = &search->state;
+  ExchangeLoop loop = {.context = search,
+                       .receive = Receive,
+                       .post_queued = Post,
+                       .count_queued = CountWork,
+                       .after_round = AfterRound};
   bool resumed;
 
   PetscFunctionBeginUser;
-  PetscCall(CheckpointsResume(search->checkpoints, &stage, &resumed));
-  PetscCall(resumed ? Restore(search) : Seed(search));
-  while (search->totals.waiting) {
-    PetscCall(ExpandRound(search));
-    PetscCall(Agree(search));
-    const CheckpointNeeds needs = {SearchStateBytes(state),
-                                   transient_bytes * (double)state->visited.count};
-    if (search->totals.waiting) PetscCall(CheckpointsPoll(search->checkpoints, &stage, needs));
+  PetscCall(SearchResume(state, &resumed));
+  PetscCallMPI(MPI_Allreduce(&state->expanded, &search->expanded_at_last_line, 1, MPI_INT64_T,
+                             MPI_SUM, state->comm));
+  search->last_line = MPI_Wtime();
+  search->level_end = state->visited.count;
+  if (!resumed) {
+    search->seeding = true;
+    search->next_seed = state->rank;
+    PetscCall(ExchangeRun(state->exchange, &loop));
+    PetscCheck(search->visited, state->comm, PETSC_ERR_NOT_CONVERGED,
+               "No %s tiling was found on base %s in %d attempts at a first surface. Choose "
+               "another base.",
+               shape->name, shape->base, shape->seeds);
+    search->seeding = false;
   }
-  PetscCall(SearchStateToGraph(&search->state, first, graph));
+  /* One record is posted for each edge, so the answers are the edges' targets. */
+  loop.answers = &state->targets;
+  loop.first_answer = state->edges;
+  PetscCall(ExchangeRun(state->exchange, &loop));
+  LOGGED_CALL(EVENT_NUMBER, SearchToGraph(state, first, graph));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints,
                                GlobalIndex first, Graph **graph) {
-  Search search = {.state = {.comm = comm, .step_bytes = tiling->shape.step_bytes},
-                   .tiling = tiling,
-                   .checkpoints = checkpoints,
-                   .last_line = MPI_Wtime()};
+  Search search = {
+      .state = {.comm = comm, .step_bytes = tiling->shape.step_bytes, .checkpoints = checkpoints},
+      .tiling = tiling};
   SearchState *state = &search.state;
 
   PetscFunctionBeginUser;
@@ -234,7 +217,6 @@ PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *check
   PetscCallMPI(MPI_Comm_rank(comm, &state->rank));
   PetscCallMPI(MPI_Comm_size(comm, &state->ranks));
   PetscCall(ExchangeCreate(comm, &state->exchange));
-  search.next_seed = state->rank;
   const PetscErrorCode outcome = Run(&search, first, graph);
   VisitedFree(&state->visited);
   FrontierFree(&state->frontier);

@@ -1,3 +1,4 @@
+/* A hash table with linear probing. It is at most three quarters full. */
 #include "visited.h"
 
 /* At 4 bytes a slot this keeps a rank under 3.2 billion surfaces, which would fill 200 GB. */

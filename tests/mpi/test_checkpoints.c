@@ -1,7 +1,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "../../src/graph/peeling.h"
+#include "../../src/graph/scc.h"
 #include "phason/base/failure.h"
 #include "phason/graph/components.h"
 #include "phason/graph/search.h"
@@ -119,22 +119,22 @@ static void AssertSameComponents(const Graph *graph, const Components *found,
   assert_memory_equal(found->frame, whole->frame + start, graph->count);
 }
 
-/* Peels until `phase` has had a round, or to the end, and saves that. */
-static void PeelAndSave(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
-                        Phase phase) {
-  Peeling peeling;
-  const CheckpointStage stage = PeelingStage(&peeling);
-  ASSERT_WORKS(PeelingCreate(graph, tiling, checkpoints, &peeling));
-  while (peeling.phase != phase) ASSERT_WORKS(PeelingAdvance(&peeling));
-  if (phase != PHASE_DONE) ASSERT_WORKS(PeelingAdvance(&peeling));
-  assert_int_equal(peeling.phase, phase);
+/* Goes on until `phase` has had a round, or to the end, and saves that. */
+static void StopInPhase(const Graph *graph, const Tiling *tiling, Checkpoints *checkpoints,
+                        SccPhase phase) {
+  Scc scc;
+  const CheckpointStage stage = SccStage(&scc);
+  ASSERT_WORKS(SccCreate(graph, tiling, checkpoints, &scc));
+  while (scc.phase != phase) ASSERT_WORKS(SccRunPhase(&scc));
   assert_int_equal(raise(SIGTERM), 0);
-  ASSERT_RAISES(CheckpointsPoll(checkpoints, &stage, (CheckpointNeeds){0}), PHASON_STOPPED,
-                "SIGTERM");
-  ASSERT_WORKS(PeelingDestroy(&peeling));
+  ASSERT_RAISES(phase == PHASE_DONE ? CheckpointsPoll(checkpoints, &stage, (CheckpointNeeds){0})
+                                    : SccRunPhase(&scc),
+                PHASON_STOPPED, "SIGTERM");
+  assert_int_equal(scc.phase, phase);
+  ASSERT_WORKS(SccDestroy(&scc));
 }
 
-static void PeelingGoesOnFromEveryPhase(void **state) {
+static void ComponentsGoOnFromEveryPhase(void **state) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   Components *whole, *found = NULL;
   Graph *graph;
@@ -148,7 +148,7 @@ static void PeelingGoesOnFromEveryPhase(void **state) {
     ASSERT_WORKS(GraphSearchFrom(comm, tiling, NULL, first, &graph));
     Checkpoints *checkpoints = Begin(comm);
     if (turn <= PHASE_DONE) {
-      PeelAndSave(graph, tiling, checkpoints, (Phase)turn);
+      StopInPhase(graph, tiling, checkpoints, (SccPhase)turn);
     } else {
       ASSERT_WORKS(ComponentsFind(graph, tiling, checkpoints, &found));
       AssertSameComponents(graph, found, whole);
@@ -164,7 +164,7 @@ static void PeelingGoesOnFromEveryPhase(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test_setup_teardown(ASearchGoesOnFromAnyRanksToAny, SetUp, TearDown),
-      cmocka_unit_test_setup_teardown(PeelingGoesOnFromEveryPhase, SetUp, TearDown),
+      cmocka_unit_test_setup_teardown(ComponentsGoOnFromEveryPhase, SetUp, TearDown),
   };
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }

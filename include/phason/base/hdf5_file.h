@@ -45,8 +45,7 @@ typedef struct {
   size_t width, offset;
 } Hdf5Column;
 
-/* This rank's rows of an array of structs. Each column is a dataset, named `prefix` and its name.
- */
+/* This rank's rows of an array of structs. Each column is a dataset: `prefix` and its name. */
 typedef struct {
   const char *prefix;
   const Hdf5Column *columns; /* up to the first with no name */
@@ -55,6 +54,8 @@ typedef struct {
   void *records;
   bool replicated; /* every rank has all the rows, and under 2 GB of a column */
 } Hdf5Table;
+
+size_t Hdf5RowBytes(Hdf5Array array);
 
 /* Bounds each read and write from now on, though never below one row. 0 restores the default. */
 void Hdf5SetTransferLimit(size_t bytes);
