@@ -6,7 +6,7 @@
 #include <cmocka.h>
 
 #include "../../src/base/schedule.h"
-#include "../../src/cli/quantities.h"
+#include "../../src/cli/options/values.h"
 
 static void TimesReadAsSlurmWritesThem(void **state) {
   const struct {

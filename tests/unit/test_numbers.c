@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "../../src/cli/numbers.h"
+#include "../../src/cli/options/values.h"
 #include "phason/output/values.h"
 
 static void ExpectRefused(const char *text, const char *cause) {

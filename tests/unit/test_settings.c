@@ -8,9 +8,10 @@
 
 #include <cmocka.h>
 
-#include "../../src/cli/library_names.h"
-#include "../../src/cli/settings.h"
-#include "../../src/cli/text_file.h"
+#include "../../src/cli/options/nearest.h"
+#include "../../src/cli/options/petsc_options.h"
+#include "../../src/cli/options/settings.h"
+#include "../../src/cli/options/text_file.h"
 
 static Settings settings;
 
@@ -79,9 +80,9 @@ static void KnowsOptionsThatPetscReadsLate(void **state) {
                                  "-bases",    "-eps"};
   (void)state;
   for (size_t i = 0; i < sizeof known / sizeof *known; i++)
-    if (!LibraryNameIsKnown(known[i])) fail_msg("%s is refused", known[i]);
+    if (!OptionMayBeReadLater(known[i])) fail_msg("%s is refused", known[i]);
   for (size_t i = 0; i < sizeof unknown / sizeof *unknown; i++)
-    if (LibraryNameIsKnown(unknown[i])) fail_msg("%s is taken", unknown[i]);
+    if (OptionMayBeReadLater(unknown[i])) fail_msg("%s is taken", unknown[i]);
 }
 
 int main(void) {

@@ -1,0 +1,26 @@
+/* What cubes and export share: a periodic box and its tilings. */
+#ifndef PHASON_CLI_COMMANDS_BOX_H
+#define PHASON_CLI_COMMANDS_BOX_H
+
+#include "commands.h"
+#include "phason/structure/cubes.h"
+
+typedef struct {
+  Job job;
+  const char *sides;
+  double edge; /* 0 without -edge */
+  CubesRequest request;
+  Cubes cubes; /* on rank 0 */
+} BoxJob;
+
+extern const Option BOX_OPTIONS[];
+
+/* Collective. Takes the box from -box or a square -base. The problem gets the tiling on its sides
+ * along x and y. `tower_advice` is empty, or a sentence for input that would suit a tower. */
+PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice);
+
+/* These take a BoxJob. The search is for rank 0. */
+PetscErrorCode BoxJobSearch(void *state);
+PetscErrorCode BoxJobDestroy(void *state);
+
+#endif

@@ -1,0 +1,80 @@
+#include "comparison.h"
+
+#include <math.h>
+#include <string.h>
+
+const Option FIT_OPTIONS[] = {
+    {.group = COMMON_OPTIONS},
+    {"-tiling", "NAME", "the tiling whose runs are fitted", TEXT(Job, tiling.name)},
+    {0}};
+
+PetscErrorCode ComparisonRead(Comparison *comparison) {
+  const Job *job = &comparison->job;
+  const char *command = job->problem.command;
+  DeferredError deferred = {0};
+  PetscFunctionBeginUser;
+  PetscCheck(job->operand_count, job->comm, PETSC_ERR_USER_INPUT,
+             "%s needs the folders of some runs, as in phason %s runs/*.", command, command);
+  if (job->rank == 0)
+    (void)RunSetRead(job->operands, job->operand_count, &comparison->runs, &deferred);
+  PetscCall(DeferredErrorRaise(job->comm, &deferred));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode FindOnlyTiling(const RunSet *runs, const char **tiling) {
+  const Run *first = NULL;
+  PetscFunctionBeginUser;
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
+    if (!RunIsTower(run)) continue;
+    if (!first) first = run;
+    PetscCheck(strcmp(RunText(run, "tiling"), RunText(first, "tiling")) == 0, PETSC_COMM_SELF,
+               PETSC_ERR_USER_INPUT,
+               "%s is of another tiling, %s, than %s, which is of %s. Leave it out, or pick one "
+               "with -tiling.",
+               run->source, RunText(run, "tiling"), first->source, RunText(first, "tiling"));
+  }
+  *tiling = first ? RunText(first, "tiling") : PROBLEM_DEFAULT_TILING;
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ComparisonFit(void *state) {
+  Comparison *comparison = state;
+  RunSet *runs = &comparison->runs;
+  TowerSet *towers = &comparison->towers;
+  const char *tiling = comparison->job.tiling.name;
+  char reason[DEFERRED_ERROR_MESSAGE_SIZE / 2] = "";
+  DeferredError deferred = {0};
+  PetscFunctionBeginUser;
+  if (!tiling) PetscCall(FindOnlyTiling(runs, &tiling));
+  (void)TowerSetGather(runs, tiling, towers, &deferred);
+  PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (run->left_out)
+      (void)snprintf(reason, sizeof reason, " %s does not count, as %s.", run->source,
+                     run->left_out);
+  PetscCheck(towers->count >= 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "A fit needs towers of the %s tiling on at least two bases, and these runs give "
+             "%d.%s Add runs of solve, sample or scan on other bases.",
+             towers->tiling, towers->count, reason);
+  PetscCall(ExtrapolationMake(towers->list, towers->count, &comparison->fit));
+  PetscCheck(TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.limit[ENTROPY].value),
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "These runs of the %s tiling are all of one size. Add some on larger bases.", tiling);
+  PetscCheck(!TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.constants.k1.value),
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "These %d towers of the %s tiling fix no positive K1. Add runs on larger icosahedral "
+             "bases that differ in the strain B, such as 3/2 and 5/3.",
+             towers->count, tiling);
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (run->left_out)
+      PetscCall(
+          ProgressPrint(PETSC_COMM_SELF, "%s is left out, as %s", run->source, run->left_out));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ComparisonDestroy(void *state) {
+  Comparison *comparison = state;
+  free(comparison->towers.list);
+  RunSetDestroy(&comparison->runs);
+  return 0;
+}

@@ -1,0 +1,18 @@
+/* Reads a small text file however an editor saved it, and splits its lines into words. */
+#ifndef PHASON_CLI_OPTIONS_TEXT_FILE_H
+#define PHASON_CLI_OPTIONS_TEXT_FILE_H
+
+#include <stddef.h>
+
+/* Turns UTF-8, UTF-16 or UTF-32 into UTF-8 with no byte-order mark and \n for each line end. Other
+ * bytes pass as they are. Gives NULL and the reason for what is not text. The caller frees it. */
+char *TextDecode(const char *bytes, size_t size, const char **reason);
+
+/* The same for a file. */
+char *TextFileRead(const char *path, const char **reason);
+
+/* Splits a line in place at blanks. Quotes keep blanks in a word, and # starts a comment. `words`
+ * needs room for strlen(line) / 2 + 1. Returns their number, or -1 if a quote is left open. */
+int TextSplitWords(char *line, char **words);
+
+#endif
