@@ -2,10 +2,10 @@
 #include <inttypes.h>
 #include <slepcsys.h>
 
-#include "../src/transfer/transfer.h"
 #include "phason/base/failure.h"
 #include "phason/graph/graph_file.h"
 #include "phason/graph/search.h"
+#include "phason/matrix/transfer_matrix.h"
 #include "phason/output/problem.h"
 
 static const char help[] =
@@ -96,51 +96,55 @@ static PetscErrorCode ReportTriad(double *bandwidth) {
 
 /* A product must read each entry's value and column, and a row's offset and two vector entries.
  * The halo's traffic costs time but is not counted. */
-static PetscErrorCode ReportProducts(const Transfer *transfer) {
-  const int64_t rows = transfer->chain->all_rows, entries = transfer->course.entries;
-  Kernel kernel = {
-      "product",
-      MatMult,
-      transfer->matrix,
-      {transfer->probability, transfer->potential},
-      (double)((entries + rows) * sizeof(PetscInt) + (entries + 2 * rows) * sizeof(double))};
+static PetscErrorCode ReportProducts(const TransferMatrix *matrix) {
+  const int64_t rows = TransferMatrixRows(matrix);
+  Kernel kernel = {"product", MatMult, matrix->mat, {NULL, matrix->log_right}, 0};
   double bandwidth = 0;
+  int64_t entries;
+  int ranks;
 
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  PetscCall(TransferMatrixCountEntries(matrix, &entries));
+  PetscCall(TransferMatrixCreateVector(matrix, &kernel.vectors[0]));
+  PetscCall(VecSet(kernel.vectors[0], 1 / (double)rows));
+  kernel.bytes =
+      (double)((entries + rows) * sizeof(PetscInt) + (entries + 2 * rows) * sizeof(double));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "%s: %" PRId64 " rows, %" PRId64 " entries, ranks: %d\n"
                         "kernel            MB        ms    GB/s  of triad\n",
-                        transfer->shape->base, rows, entries, transfer->chain->halo.ranks));
+                        matrix->shape->base, rows, entries, ranks));
   PetscCall(ReportTriad(&bandwidth));
   PetscCall(Report(&kernel, &bandwidth));
   kernel.name = "transposed";
   kernel.multiply = MatMultTranspose;
   PetscCall(Report(&kernel, &bandwidth));
+  PetscCall(VecDestroy(&kernel.vectors[0]));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode MeasureLargest(const Graph *graph, const Components *components,
                                      const Tiling *tiling) {
-  ChainRequest request = {0};
-  Chain *chains;
+  Contraction request = {0};
+  ContractedGraph *contracted;
 
   PetscFunctionBeginUser;
   PetscCheck(components->count > 0, graph->comm, PETSC_ERR_USER_INPUT,
              "This base has no tiling. Choose another.");
   for (int c = 1; c < components->count; c++)
     if (components->list[c].states > components->list[request.only].states) request.only = c;
-  PetscCall(ChainsTrace(graph, components, tiling, &request, &chains));
-  PetscCall(ChainsArrange(components->count, chains, NULL));
-  Transfer transfer = {.chain = &chains[request.only],
-                       .shape = &tiling->shape,
-                       .audience = graph->comm,
-                       .unfolding = UnfoldingMake(chains[request.only].cycle_mirrors, 0, 0)};
-  PetscCall(TransferOpen(&transfer));
-  PetscCall(TransferFill(&transfer, 0, NULL));
-  PetscCall(TransferCountEntries(&transfer));
-  PetscCall(ReportProducts(&transfer));
-  PetscCall(TransferTearDown(&transfer));
-  PetscCall(ChainsDestroy(components->count, &chains));
+  PetscCall(GraphContract(graph, components, tiling, &request, &contracted));
+  PetscCall(ContractedGraphsOrder(components->count, contracted, NULL));
+  TransferMatrix matrix = {.graph = &contracted[request.only],
+                           .shape = &tiling->shape,
+                           .unfolding =
+                               UnfoldingCreate(contracted[request.only].cycle_mirrors, 0, 0)};
+  PetscCall(TransferMatrixAllocate(&matrix));
+  PetscCall(TransferMatrixAssemble(&matrix, 0, NULL));
+  PetscCall(ReportProducts(&matrix));
+  PetscCall(TransferMatrixFree(&matrix));
+  PetscCall(VecDestroy(&matrix.log_right));
+  PetscCall(ContractedGraphsDestroy(components->count, &contracted));
   PetscFunctionReturn(0);
 }
 

@@ -1,7 +1,7 @@
 #include "collector.h"
 
-#include "atlas.h"
 #include "phason/graph/tiling_call.h"
+#include "serial_graph.h"
 
 /* Gives the array with room for one more than `count`, or NULL and leaves it as it is. */
 static void *Extended(void *array, size_t count, size_t item_bytes, size_t *room) {

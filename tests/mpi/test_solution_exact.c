@@ -1,7 +1,7 @@
 /* The solver on graphs whose thermodynamics are known in closed form, and on what it must refuse.
  */
-#include "../../src/transfer/chain.h"
-#include "../../src/transfer/guard.h"
+#include "../../src/solver/error_trap.h"
+#include "phason/matrix/contracted_graph.h"
 #include "support/leaks.h"
 #include "support/listed_tiling.h"
 #include "support/near.h"
@@ -13,7 +13,7 @@ static const Field no_field;
 static int Reset(void **state) {
   (void)state;
   list.surfaces = list.count = 0;
-  ChainSetIndexLimit(0);
+  MatrixSetIndexLimit(0);
   return SolutionDestroy(&solution) || PetscOptionsClear(NULL);
 }
 
@@ -21,14 +21,14 @@ static void Add(int from, int to, double rise, double x, double y, double z) {
   EdgeListAdd(&list, from, to, (Step){.rise = rise, .shift = {x, y, z}, .tiles = {1}});
 }
 
-static void Solve(const Field *field, int64_t dealt_states) {
+static void Solve(const Field *field, int64_t serial_states) {
   ASSERT_WORKS(SolutionDestroy(&solution));
-  ASSERT_WORKS(EdgeListSolve(&list, field, dealt_states, &solution));
+  ASSERT_WORKS(EdgeListSolve(&list, field, serial_states, &solution));
 }
 
-static void AssertRefused(const Field *field, int64_t dealt_states, const char *words) {
+static void AssertRefused(const Field *field, int64_t serial_states, const char *words) {
   ASSERT_WORKS(SolutionDestroy(&solution));
-  ASSERT_RAISES(EdgeListSolve(&list, field, dealt_states, &solution), PETSC_ERR_NOT_CONVERGED,
+  ASSERT_RAISES(EdgeListSolve(&list, field, serial_states, &solution), PETSC_ERR_NOT_CONVERGED,
                 words);
   assert_null(solution);
 }
@@ -205,14 +205,14 @@ static PetscErrorCode OwnRaise(PetscErrorCode code) { SETERRQ(PETSC_COMM_SELF, c
 
 static void OnlyTheSolversOwnErrorsAreCaught(void **state) {
   MPI_Comm comm = PETSC_COMM_WORLD;
-  Guard guard;
+  ErrorTrap trap;
   bool broke;
   (void)state;
-  ASSERT_WORKS(GuardBegin(&guard));
-  ASSERT_WORKS(GuardEnd(&guard, comm, EPSRaise(PETSC_ERR_LIB), "-eps_*", &broke));
+  ASSERT_WORKS(ErrorTrapBegin(&trap));
+  ASSERT_WORKS(ErrorTrapEnd(&trap, comm, EPSRaise(PETSC_ERR_LIB), "-eps_*", &broke));
   assert_true(broke);
-  ASSERT_WORKS(GuardBegin(&guard));
-  ASSERT_RAISES(GuardEnd(&guard, comm, OwnRaise(PETSC_ERR_LIB), "-eps_*", &broke), PETSC_ERR_LIB,
+  ASSERT_WORKS(ErrorTrapBegin(&trap));
+  ASSERT_RAISES(ErrorTrapEnd(&trap, comm, OwnRaise(PETSC_ERR_LIB), "-eps_*", &broke), PETSC_ERR_LIB,
                 "our own");
   ASSERT_WORKS(SolverCheckOptions(comm));
   ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_type", "power"));
@@ -232,13 +232,13 @@ static void AbsurdFieldsAndEmptyGraphsAreRefused(void **state) {
 
 static void MatricesBeyondTheIndicesAreRefused(void **state) {
   (void)state;
-  ASSERT_WORKS(ChainCheckSize(PETSC_COMM_WORLD, PETSC_MAX_INT / 9, 9, PETSC_MAX_INT));
-  ASSERT_RAISES(ChainCheckSize(PETSC_COMM_WORLD, PETSC_MAX_INT / 9 + 1, 9, 0), PETSC_ERR_SUP_SYS,
+  ASSERT_WORKS(MatrixCheckSize(PETSC_COMM_WORLD, PETSC_MAX_INT / 9, 9, PETSC_MAX_INT));
+  ASSERT_RAISES(MatrixCheckSize(PETSC_COMM_WORLD, PETSC_MAX_INT / 9 + 1, 9, 0), PETSC_ERR_SUP_SYS,
                 "64-bit-indices");
 }
 
 static void AssertTooLarge(const Field *field, int64_t limit, const char *words) {
-  ChainSetIndexLimit(limit);
+  MatrixSetIndexLimit(limit);
   ASSERT_WORKS(SolutionDestroy(&solution));
   LEAKS_IGNORE();
   ASSERT_RAISES(EdgeListSolve(&list, field, 0, &solution), PETSC_ERR_SUP_SYS, words);
@@ -256,7 +256,7 @@ static void TheSolverCountsItsBasisAndMirrorImages(void **state) {
   AssertTooLarge(&no_field, rows - 1, "is too large");
   (void)snprintf(words, sizeof words, "%d rows, with the solver's 7 vectors", (int)rows);
   AssertTooLarge(&no_field, 7 * rows - 1, words);
-  ChainSetIndexLimit(7 * rows);
+  MatrixSetIndexLimit(7 * rows);
   Solve(&no_field, 0);
   (void)snprintf(words, sizeof words, "%d rows", 2 * (int)rows);
   AssertTooLarge(&unfolding, 7 * rows, words);

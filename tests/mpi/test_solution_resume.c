@@ -64,7 +64,7 @@ static int TearDown(void **state) {
 typedef struct {
   const Tiling *tiling;
   Field field;
-  int64_t dealt_states;
+  int64_t serial_states;
   Graph *graph;
   Components *components;
 } Task;
@@ -77,7 +77,7 @@ static Solution *Run(const Task *task, int stop_at) {
   products = 0;
   signal_at = rank == 0 ? stop_at : 0;
   if (stop_at > 0) LEAKS_IGNORE();
-  ASSERT_WORKS(SolverCreate(task->graph, task->components, task->tiling, task->dealt_states,
+  ASSERT_WORKS(SolverCreate(task->graph, task->components, task->tiling, task->serial_states,
                             checkpoints, &solver));
   const PetscErrorCode code = SolverSolve(solver, &task->field, &solution);
   if (stop_at > 0) LEAKS_CHECK();

@@ -54,7 +54,7 @@ static void StiffnessesAreDerivatives(void **state) {
   for (int b = 0; b < 2; b++) {
     Tower tower = TowerBuild(bases[b]);
     Solver *solver;
-    ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling, SOLVER_DEALT_STATES,
+    ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling, SOLVER_SERIAL_STATES,
                               NULL, &solver));
     AssertDerivatives(solver, (Field){.mu = {0}});
     AssertDerivatives(solver, (Field){.mu = {0.004, -0.01, 0.003}, .tile_energy = {0.1}});
@@ -94,7 +94,7 @@ static void SharedAndDealtMatricesAgree(void **state) {
   for (int shared = 0; shared < 2; shared++) {
     Solver *solver;
     ASSERT_WORKS(SolverCreate(tower.graph, tower.components, tower.tiling,
-                              shared ? 1000 : SOLVER_DEALT_STATES, NULL, &solver));
+                              shared ? 1000 : SOLVER_SERIAL_STATES, NULL, &solver));
     found[shared] = SolveIn(solver, (Field){.mu = {0.01}});
     ASSERT_WORKS(SolverDestroy(&solver));
   }

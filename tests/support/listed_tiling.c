@@ -104,7 +104,7 @@ PetscErrorCode ListedTowerDestroy(ListedTower *tower) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t dealt_states,
+PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t serial_states,
                              Solution **solution) {
   ListedTower tower;
   Solver *solver;
@@ -112,7 +112,7 @@ PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t d
   PetscFunctionBeginUser;
   PetscCall(ListedTowerCreate(list, &tower));
   PetscErrorCode code =
-      SolverCreate(tower.graph, tower.components, &tower.tiling, dealt_states, NULL, &solver);
+      SolverCreate(tower.graph, tower.components, &tower.tiling, serial_states, NULL, &solver);
   if (!code) code = SolverSolve(solver, field, solution);
   PetscCall(SolverDestroy(&solver));
   PetscCall(ListedTowerDestroy(&tower));

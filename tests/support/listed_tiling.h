@@ -35,8 +35,8 @@ void EdgeListDraw(uint64_t seed, int surfaces, unsigned first, unsigned second, 
 PetscErrorCode ListedTowerCreate(const EdgeList *list, ListedTower *tower);
 PetscErrorCode ListedTowerDestroy(ListedTower *tower);
 
-/* Collective. With dealt_states 0, all ranks share every component. */
-PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t dealt_states,
+/* Collective. With serial_states 0, all ranks share every component. */
+PetscErrorCode EdgeListSolve(const EdgeList *list, const Field *field, int64_t serial_states,
                              Solution **solution);
 
 #endif

@@ -1,5 +1,5 @@
 /* Solves a grid of fields on groups of ranks, each with its own copy of the graph.
- * docs/scan.md describes the method. */
+ * docs/guide/scan.md describes the method. */
 #ifndef PHASON_SCAN_SCAN_H
 #define PHASON_SCAN_SCAN_H
 
@@ -7,7 +7,6 @@
 
 enum { SCAN_MAX_POINTS = 10000, SCAN_ZETA_POINTS = 9 };
 
-/* A cubic along an axis has this many terms. */
 /* An axis with the fewest values has no cubic term of its own. */
 enum { SCAN_FEWEST_ALONG_AXIS = 3 };
 
@@ -43,7 +42,7 @@ typedef struct {
   int zeta_count;
   const ScanPoint *zeta_curve[SCAN_ZETA_POINTS]; /* at the centre's strain, by rising mu_zeta */
   int resumed;                                   /* solutions that came from a checkpoint */
-  struct Agenda *agenda;                         /* owns the points */
+  struct PointTable *table;                      /* owns the points */
 } Scan;
 
 /* Collective on the graph's communicator. It frees what SolutionFindConsuming does. `checkpoints`

@@ -2,7 +2,6 @@
 #ifndef PHASON_SOLVER_SOLUTION_H
 #define PHASON_SOLVER_SOLUTION_H
 
-#include "phason/base/checkpoint.h"
 #include "phason/graph/components.h"
 #include "phason/model/model.h"
 

@@ -1,5 +1,5 @@
-/* Draws towers with their equilibrium weights. Nothing here is collective, reads an option or
- * touches a file, and errors are raised on PETSC_COMM_SELF. */
+/* Draws towers with their equilibrium weights. Nothing here is collective or touches a file, and
+ * errors are raised on PETSC_COMM_SELF. */
 #ifndef PHASON_STRUCTURE_TOWER_H
 #define PHASON_STRUCTURE_TOWER_H
 
@@ -25,7 +25,7 @@ PetscErrorCode TowerSourceCreate(Tiling *tiling, const Field *field, double memo
 PetscErrorCode TowerSourceDraw(const TowerSource *source, double height, int64_t seed,
                                Structure **structure);
 
-/* The exact means of what is drawn. The entropies and the stiffnesses are left at 0. */
+/* The exact means of what is drawn. Stiffnesses that do not converge are 0. */
 const Thermodynamics *TowerSourceMeans(const TowerSource *source);
 
 /* Accepts NULL. */

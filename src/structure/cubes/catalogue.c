@@ -12,7 +12,7 @@ typedef struct {
   WalkSearch search;
   Tiling *turned;   /* the tiling on the search's base, unless that is the caller's */
   KeyTable members; /* the names in all the classes so far */
-  KeyTable met;     /* those of them that a walk built, or its mirror image */
+  KeyTable found;   /* those of them that a walk built, or its mirror image */
   Packing *candidate;
   double bytes_left;
 } Catalogue;
@@ -28,7 +28,7 @@ static int CompareNames(Fingerprint a, Fingerprint b) {
                           : (a.low > b.low) - (a.low < b.low);
 }
 
-/* The member with the least name stands for the class, whichever was met first. */
+/* The member with the least name stands for the class, whichever was found first. */
 static PetscErrorCode FillClass(Catalogue *catalogue, CubeClass *group) {
   const int symmetries = BoxSymmetries(&catalogue->cubes->request.box);
   int least = 0;
@@ -54,7 +54,7 @@ static PetscErrorCode FillClass(Catalogue *catalogue, CubeClass *group) {
 }
 
 static PetscErrorCode AddClassIfTiling(Catalogue *catalogue, bool *fills) {
-  Tiling *tiling = catalogue->search.atlas.tiling;
+  Tiling *tiling = catalogue->search.graph.tiling;
   Cubes *cubes = catalogue->cubes;
   CubeClass group = {0};
   PetscFunctionBeginUser;
@@ -78,20 +78,20 @@ static PetscErrorCode AddClassIfTiling(Catalogue *catalogue, bool *fills) {
 static PetscErrorCode File(void *context, const TilingWalk *walk) {
   Catalogue *catalogue = context;
   const CubesRequest *request = &catalogue->cubes->request;
-  Tiling *tiling = catalogue->search.atlas.tiling;
+  Tiling *tiling = catalogue->search.graph.tiling;
   bool fills = true;
   PetscFunctionBeginUser;
   free(catalogue->candidate);
   TILING_CALL(tiling,
               PackingOfWalk(tiling, &request->box, request->turn, walk, &catalogue->candidate));
   Fingerprint name = PackingName(catalogue->candidate, 0);
-  if (KeyTableFind(&catalogue->met, &name) != KEY_NONE) PetscFunctionReturn(0);
+  if (KeyTableFind(&catalogue->found, &name) != KEY_NONE) PetscFunctionReturn(0);
   if (KeyTableFind(&catalogue->members, &name) == KEY_NONE)
     PetscCall(AddClassIfTiling(catalogue, &fills));
   for (int mirror = 0; fills && mirror < BOX_MIRRORS; mirror++) {
     if (mirror >> (request->turn + 2) % 3 & 1) continue;
     name = PackingName(catalogue->candidate, mirror);
-    CHECK_MEMORY(KeyTableAdd(&catalogue->met, &name) != KEY_NONE);
+    CHECK_MEMORY(KeyTableAdd(&catalogue->found, &name) != KEY_NONE);
   }
   if (ProgressDue())
     PetscCall(ProgressPrint(PETSC_COMM_SELF, "cubes  %s tilings so far",
@@ -101,18 +101,18 @@ static PetscErrorCode File(void *context, const TilingWalk *walk) {
 
 static PetscErrorCode PrepareSearch(Tiling *tiling, WalkSearch *search) {
   const CubesRequest *request = search->request;
-  const Atlas *atlas = &search->atlas;
+  const SerialGraph *graph = &search->graph;
   PetscFunctionBeginUser;
-  PetscCall(AtlasBuild(tiling, request->seeds, request->memory_bytes,
-                       "It is a face of the box, so choose another box.", &search->atlas));
-  PetscCall(RegionsFind(atlas, 1, &search->regions));
-  PetscCall(PetscMalloc1(atlas->step_bytes.count, &search->steps));
-  PetscCall(PetscCalloc1(atlas->count, &search->traits));
-  for (int32_t i = 0; i < atlas->step_bytes.count; i++)
-    search->steps[i] = PackingReadStep(tiling, AtlasStepBytes(atlas, i));
-  for (int32_t i = 0; i < atlas->count; i++) {
-    const TilingWalk at = AtlasWalkFrom(atlas, i);
-    if (search->regions.label[i] != KEY_NONE)
+  PetscCall(SerialGraphBuild(tiling, request->seeds, request->memory_bytes,
+                             "It is a face of the box, so choose another box.", &search->graph));
+  PetscCall(SerialComponentsFind(graph, 1, &search->components));
+  PetscCall(PetscMalloc1(graph->step_bytes.count, &search->steps));
+  PetscCall(PetscCalloc1(graph->count, &search->traits));
+  for (int32_t i = 0; i < graph->step_bytes.count; i++)
+    search->steps[i] = PackingReadStep(tiling, SerialStepBytes(graph, i));
+  for (int32_t i = 0; i < graph->count; i++) {
+    const TilingWalk at = SerialWalkFrom(graph, i);
+    if (search->components.label[i] != KEY_NONE)
       TILING_CALL(tiling,
                   PackingReadSurface(tiling, at.surface, at.surface_bytes, &search->traits[i]));
   }
@@ -165,26 +165,26 @@ static PetscErrorCode Compile(Tiling *tiling, Catalogue *catalogue) {
     cubes->classes[i].first = cubes->tilings + 1;
     cubes->tilings += cubes->classes[i].members;
   }
-  cubes->surfaces = catalogue->search.atlas.count;
-  cubes->inferred = cubes->tilings - catalogue->met.count;
+  cubes->surfaces = catalogue->search.graph.count;
+  cubes->inferred = cubes->tilings - catalogue->found.count;
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode CubesFind(Tiling *tiling, const CubesRequest *request, Cubes *cubes) {
   Catalogue catalogue = {
       cubes, .search = {&cubes->request, .visit = File, .context = &catalogue},
-      .members.key_bytes = sizeof(Fingerprint), .met.key_bytes = sizeof(Fingerprint),
+      .members.key_bytes = sizeof(Fingerprint), .found.key_bytes = sizeof(Fingerprint),
       .bytes_left = (request->memory_bytes > 0 ? request->memory_bytes : LimitsNodeBytes()) / 2};
   *cubes = (Cubes){.request = *request};
   const PetscErrorCode code = Compile(tiling, &catalogue);
-  AtlasFree(&catalogue.search.atlas);
-  RegionsFree(&catalogue.search.regions);
+  SerialGraphFree(&catalogue.search.graph);
+  SerialComponentsFree(&catalogue.search.components);
   (void)PetscFree(catalogue.search.steps);
   (void)PetscFree(catalogue.search.traits);
   MappedBufferFree(&catalogue.search.branches);
   TilingDestroy(&catalogue.turned);
   KeyTableFree(&catalogue.members);
-  KeyTableFree(&catalogue.met);
+  KeyTableFree(&catalogue.found);
   free(catalogue.candidate);
   return code;
 }

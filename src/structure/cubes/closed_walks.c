@@ -1,7 +1,7 @@
 /* First estimates how many closed walks there are, and then lists them. */
 #include <math.h>
 
-#include "../dice.h"
+#include "../random.h"
 #include "phason/base/progress.h"
 #include "returns.h"
 
@@ -22,10 +22,10 @@ typedef struct {
 } Head;
 
 static Head Moved(const WalkSearch *search, Head head, int32_t edge, Stop to) {
-  const int32_t step = search->atlas.edges[edge].step;
+  const int32_t step = search->graph.edges[edge].step;
   for (int i = 0; i < 2; i++)
     head.shift[i] += (int64_t)(head.mirror >> i & 1 ? -1 : 1) * search->steps[step].shift[i];
-  head.mirror ^= search->atlas.steps[step].mirror;
+  head.mirror ^= search->graph.steps[step].mirror;
   head.stop = to;
   head.steps++;
   return head;
@@ -42,13 +42,13 @@ static bool Closes(const WalkSearch *search, const Head *head) {
 }
 
 /* Draws one walk with equal weights, and gives the number of tilings that it stands for. */
-static double Probe(const Returns *returns, double ways, Dice *dice) {
+static double Probe(const Returns *returns, double ways, Random *random) {
   const WalkSearch *search = returns->search;
   Head head = {.stop = {returns->start, returns->height}};
   int passes = 0;
   while (head.stop.left) {
-    const int32_t *edge_start = &search->atlas.edge_start[head.stop.surface];
-    double left = DiceThrow(dice) * ways;
+    const int32_t *edge_start = &search->graph.edge_start[head.stop.surface];
+    double left = RandomUniform(random) * ways;
     Head next = head;
     for (int32_t edge = edge_start[0]; edge < edge_start[1] && left >= 0; edge++) {
       Stop to;
@@ -77,7 +77,7 @@ static bool IsTooLarge(const Estimate *estimate, double margin) {
  * more sparsely. Notes in `barren` those that have no walk. */
 static PetscErrorCode TakeEstimate(Returns *returns, int32_t thinning, double margin, bool *barren,
                                    Estimate *estimate) {
-  Dice dice = {0};
+  Random random = {0};
   double work = 0;
   int32_t turn = 0;
   PetscFunctionBeginUser;
@@ -89,7 +89,7 @@ static PetscErrorCode TakeEstimate(Returns *returns, int32_t thinning, double ma
     const int probes = (int)fmin(MOST_PROBES, ceil(walks / WALKS_PER_PROBE));
     const double stops = returns->near.count + returns->counted.count;
     for (int i = 0; i < probes; i++)
-      estimate->tilings += share * walks / probes * Probe(returns, walks, &dice);
+      estimate->tilings += share * walks / probes * Probe(returns, walks, &random);
     estimate->walks += share * walks;
     estimate->stops += share * stops;
     work += stops + 10.0 * probes;
@@ -114,14 +114,14 @@ static PetscErrorCode CheckSize(Returns *returns, int32_t thinning, double margi
   else
     (void)snprintf(size + length, sizeof size - length,
                    "which would take too long to find among %.0e closed walks through %s surfaces",
-                   estimate.walks, ProgressCount(returns->search->atlas.count).text);
+                   estimate.walks, ProgressCount(returns->search->graph.count).text);
   PetscCall(WalksRefuse(returns->search, size));
   PetscFunctionReturn(0);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as a walk is long, which is some hundred steps at most
 static PetscErrorCode List(WalkSearch *search, const Returns *returns, Head head) {
-  const int32_t *edge_start = &search->atlas.edge_start[head.stop.surface];
+  const int32_t *edge_start = &search->graph.edge_start[head.stop.surface];
   Stop to;
   PetscFunctionBeginHot;
   if (!head.stop.left && Closes(search, &head))
@@ -153,7 +153,7 @@ PetscErrorCode WalksClosed(WalkSearch *search) {
   Returns returns = {0};
   bool *barren = NULL;
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(search->atlas.count, &barren));
+  PetscCall(PetscCalloc1(search->graph.count, &barren));
   const PetscErrorCode code = EstimateAndList(search, &returns, barren);
   ReturnsFree(&returns);
   PetscCall(PetscFree(barren));

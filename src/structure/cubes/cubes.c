@@ -1,9 +1,9 @@
 /* What can be asked of a box, and of its tilings once they are found. */
 #include "phason/structure/cubes.h"
 
-#include "../atlas.h"
 #include "../collector.h"
-#include "../dice.h"
+#include "../random.h"
+#include "../serial_graph.h"
 
 int CubesBestTurn(const Box *box) {
   int best = 0;
@@ -25,7 +25,7 @@ const CubeClass *CubesClassOf(const Cubes *cubes, int number) {
 }
 
 int CubesDrawNumber(const Cubes *cubes, int64_t seed) {
-  return 1 + (int)(DiceThrow(&(Dice){.seed = (uint64_t)seed}) * cubes->tilings);
+  return 1 + (int)(RandomUniform(&(Random){.seed = (uint64_t)seed}) * cubes->tilings);
 }
 
 static PetscErrorCode Collect(Tiling *tiling, const Box *box, const Packing *packing,

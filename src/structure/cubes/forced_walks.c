@@ -16,18 +16,18 @@ typedef struct {
 // NOLINTNEXTLINE(misc-no-recursion): as deep as a walk is long, which is some hundred steps at most
 static PetscErrorCode Follow(Forced *forced, int32_t from, size_t steps, double height_left) {
   WalkSearch *search = forced->search;
-  const Atlas *atlas = &search->atlas;
+  const SerialGraph *graph = &search->graph;
   PetscFunctionBeginHot;
   if (++forced->steps_taken > MOST_STEPS) PetscFunctionReturn(0);
   if (height_left < 0)
     PetscFunctionReturn(forced->visiting ? WalkVisit(search, forced->start, steps) : 0);
-  for (int32_t edge = atlas->edge_start[from]; edge < atlas->edge_start[from + 1]; edge++) {
-    const AtlasEdge *next = &atlas->edges[edge];
+  for (int32_t edge = graph->edge_start[from]; edge < graph->edge_start[from + 1]; edge++) {
+    const SerialEdge *next = &graph->edges[edge];
     if (!WalkEdgeIsOnCycle(search, from, edge) || next->target < forced->start ||
         !search->traits[next->target].capped)
       continue;
     PetscCall(WalkTake(search, steps, from, edge));
-    PetscCall(Follow(forced, next->target, steps + 1, height_left - atlas->steps[next->step].rise));
+    PetscCall(Follow(forced, next->target, steps + 1, height_left - graph->steps[next->step].rise));
   }
   PetscFunctionReturn(0);
 }
@@ -35,9 +35,9 @@ static PetscErrorCode Follow(Forced *forced, int32_t from, size_t steps, double 
 static PetscErrorCode FollowAll(Forced *forced) {
   const WalkSearch *search = forced->search;
   const double height = BoxLength(&search->request->box, (search->request->turn + 2) % 3) +
-                        search->atlas.tiling->shape.thickness;
+                        search->graph.tiling->shape.thickness;
   PetscFunctionBeginUser;
-  for (forced->start = 0; forced->start < search->atlas.count; forced->start++)
+  for (forced->start = 0; forced->start < search->graph.count; forced->start++)
     if (search->traits[forced->start].capped) PetscCall(Follow(forced, forced->start, 0, height));
   PetscFunctionReturn(0);
 }

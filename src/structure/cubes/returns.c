@@ -1,24 +1,24 @@
 #include "returns.h"
 
 static int32_t RiseOf(const WalkSearch *search, int32_t edge) {
-  return search->steps[search->atlas.edges[edge].step].rise;
+  return search->steps[search->graph.edges[edge].step].rise;
 }
 
 static PetscErrorCode ListArrivals(Returns *returns) {
   const WalkSearch *search = returns->search;
-  const Atlas *atlas = &search->atlas;
+  const SerialGraph *graph = &search->graph;
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(atlas->count + 1, &returns->arrival_start));
+  PetscCall(PetscCalloc1(graph->count + 1, &returns->arrival_start));
   int32_t *start = returns->arrival_start;
-  for (int32_t from = 0; from < atlas->count; from++)
-    for (int32_t edge = atlas->edge_start[from]; edge < atlas->edge_start[from + 1]; edge++)
-      start[atlas->edges[edge].target] += WalkEdgeIsOnCycle(search, from, edge);
-  for (int32_t i = 0; i < atlas->count; i++) start[i + 1] += start[i];
-  PetscCall(PetscMalloc1(start[atlas->count], &returns->arrivals));
-  for (int32_t from = 0; from < atlas->count; from++)
-    for (int32_t edge = atlas->edge_start[from]; edge < atlas->edge_start[from + 1]; edge++)
+  for (int32_t from = 0; from < graph->count; from++)
+    for (int32_t edge = graph->edge_start[from]; edge < graph->edge_start[from + 1]; edge++)
+      start[graph->edges[edge].target] += WalkEdgeIsOnCycle(search, from, edge);
+  for (int32_t i = 0; i < graph->count; i++) start[i + 1] += start[i];
+  PetscCall(PetscMalloc1(start[graph->count], &returns->arrivals));
+  for (int32_t from = 0; from < graph->count; from++)
+    for (int32_t edge = graph->edge_start[from]; edge < graph->edge_start[from + 1]; edge++)
       if (WalkEdgeIsOnCycle(search, from, edge))
-        returns->arrivals[--start[atlas->edges[edge].target]] =
+        returns->arrivals[--start[graph->edges[edge].target]] =
             (Arrival){from, RiseOf(search, edge)};
   PetscFunctionReturn(0);
 }
@@ -29,7 +29,7 @@ static int CompareTraffic(const void *left, const void *right, void *context) {
 }
 
 PetscErrorCode ReturnsCreate(const WalkSearch *search, Returns *returns) {
-  const int32_t count = search->atlas.count;
+  const int32_t count = search->graph.count;
   PetscFunctionBeginUser;
   *returns = (Returns){search, BoxRise(&search->request->box, (search->request->turn + 2) % 3),
                        .near.key_bytes = sizeof(Stop), .counted.key_bytes = sizeof(Stop)};
@@ -71,7 +71,7 @@ static PetscErrorCode FindNear(Returns *returns) {
 /* False if the edge is plainly on no walk back to the start. */
 static bool Advance(const Returns *returns, Stop from, int32_t edge, Stop *to) {
   const WalkSearch *search = returns->search;
-  *to = (Stop){search->atlas.edges[edge].target, from.left - RiseOf(search, edge)};
+  *to = (Stop){search->graph.edges[edge].target, from.left - RiseOf(search, edge)};
   return WalkEdgeIsOnCycle(search, from.surface, edge) &&
          MayEnter(returns, *to, from.left - to->left) &&
          (2 * to->left > returns->height || KeyTableFind(&returns->near, to) != KEY_NONE);
@@ -79,7 +79,7 @@ static bool Advance(const Returns *returns, Stop from, int32_t edge, Stop *to) {
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as a walk is long, which is some hundred steps at most
 static PetscErrorCode Count(Returns *returns, Stop from, double *total) {
-  const int32_t *edge_start = &returns->search->atlas.edge_start[from.surface];
+  const int32_t *edge_start = &returns->search->graph.edge_start[from.surface];
   const int32_t known = returns->counted.count, number = KeyTableAdd(&returns->counted, &from);
   double ways = from.left == 0;
   Stop to;

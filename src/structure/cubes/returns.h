@@ -1,5 +1,5 @@
 /* Counts the walks that return to one surface after a given height. Surfaces take their turns as
- * the start, and no walk rises into one that has had its turn, so few walks are met twice. */
+ * the start, and no walk rises into one that has had its turn, so few walks are found twice. */
 #ifndef PHASON_STRUCTURE_CUBES_RETURNS_H
 #define PHASON_STRUCTURE_CUBES_RETURNS_H
 

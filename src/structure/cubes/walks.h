@@ -4,18 +4,18 @@
 #ifndef PHASON_STRUCTURE_CUBES_WALKS_H
 #define PHASON_STRUCTURE_CUBES_WALKS_H
 
-#include "../atlas.h"
+#include "../serial_graph.h"
 #include "phason/structure/cubes.h"
 
 typedef PetscErrorCode (*WalkVisitor)(void *context, const TilingWalk *walk);
 
 typedef struct {
   const CubesRequest *request;
-  Atlas atlas;
-  Regions regions;       /* with the mirrors folded */
-  ExactStep *steps;      /* beside the atlas's */
-  SurfaceTraits *traits; /* of each surface that lies on a cycle */
-  MappedBuffer branches; /* of the walk in hand */
+  SerialGraph graph;
+  SerialComponents components; /* with the mirrors folded */
+  ExactStep *steps;            /* beside the graph's */
+  SurfaceTraits *traits;       /* of each surface that lies on a cycle */
+  MappedBuffer branches;       /* of the walk in hand */
   WalkVisitor visit;
   void *context;
 } WalkSearch;
@@ -30,8 +30,8 @@ PetscErrorCode WalksForced(WalkSearch *search);
 PetscErrorCode WalksRefuse(const WalkSearch *search, const char *size);
 
 static inline bool WalkEdgeIsOnCycle(const WalkSearch *search, int32_t from, int32_t edge) {
-  const int32_t *label = search->regions.label;
-  return label[from] != KEY_NONE && label[from] == label[search->atlas.edges[edge].target];
+  const int32_t *label = search->components.label;
+  return label[from] != KEY_NONE && label[from] == label[search->graph.edges[edge].target];
 }
 
 /* Makes an edge the step after the first `steps` of the walk in hand. */
@@ -39,12 +39,12 @@ static inline PetscErrorCode WalkTake(WalkSearch *search, size_t steps, int32_t 
                                       int32_t edge) {
   PetscFunctionBeginHot;
   PetscCall(MappedBufferReserve(&search->branches, (steps + 1) * sizeof(uint16_t)));
-  ((uint16_t *)search->branches.data)[steps] = (uint16_t)(edge - search->atlas.edge_start[from]);
+  ((uint16_t *)search->branches.data)[steps] = (uint16_t)(edge - search->graph.edge_start[from]);
   PetscFunctionReturn(0);
 }
 
 static inline PetscErrorCode WalkVisit(const WalkSearch *search, int32_t start, size_t steps) {
-  TilingWalk walk = AtlasWalkFrom(&search->atlas, start);
+  TilingWalk walk = SerialWalkFrom(&search->graph, start);
   walk.steps = steps;
   walk.branch = search->branches.data;
   return search->visit(search->context, &walk);

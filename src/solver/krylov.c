@@ -1,0 +1,73 @@
+/* What the eigensolver and the linear solver share. */
+#include "krylov.h"
+
+#include "phason/solver/solver.h"
+
+/* The vectors that SLEPc and GMRES take beyond their bases, at most. */
+enum { WORK_VECTORS = 4 };
+
+PetscErrorCode ShellSetUp(Shell *shell, PetscErrorCode (*apply)(Mat, Vec, Vec)) {
+  MPI_Comm comm = shell->problem->matrix.graph->comm;
+  PetscInt rows, all_rows;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(shell->problem->probability, &shell->work));
+  PetscCall(VecGetLocalSize(shell->work, &rows));
+  PetscCall(VecGetSize(shell->work, &all_rows));
+  PetscCall(MatCreateShell(comm, rows, rows, all_rows, all_rows, shell, &shell->mat));
+  PetscCall(MatShellSetOperation(shell->mat, MATOP_MULT, (void (*)(void))apply));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ShellTearDown(Shell *shell) {
+  PetscFunctionBeginUser;
+  PetscCall(MatDestroy(&shell->mat));
+  PetscCall(VecDestroy(&shell->work));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ShellMultiply(const Shell *shell, Vec x, Vec y) {
+  PetscFunctionBeginUser;
+  PetscCall((shell->scale ? MatMultTranspose : MatMult)(shell->problem->matrix.mat, x, y));
+  PetscCall(EigenproblemCountProducts(shell->problem, 1));
+  PetscFunctionReturn(0);
+}
+
+/* The basis is a good part of a run's memory, so it is small until that fails. It does in a strong
+ * field, which leaves a few cycles and with them many eigenvalues near the unit circle. */
+KrylovLimits KrylovLimitsFor(const Eigenproblem *problem) {
+  const SolverState *state = &problem->state;
+  const bool direct_is_next = state->task == TASK_LINEAR && !state->strict_reason &&
+                              TransferMatrixRows(&problem->matrix) <= DIRECT_MOST_ROWS;
+  return state->large_basis ? (KrylovLimits){32, direct_is_next ? 10 : 300} : (KrylovLimits){6, 40};
+}
+
+PetscInt KrylovRemaining(const Eigenproblem *problem, PetscInt allowed) {
+  return (PetscInt)PetscMax(allowed - problem->state.iterations, 1);
+}
+
+PetscErrorCode KrylovPoll(const Eigenproblem *problem, PetscInt basis) {
+  const double vectors = (double)(basis + WORK_VECTORS);
+  return EigenproblemPoll(problem, vectors * TransferMatrixVectorBytes(&problem->matrix));
+}
+
+static PetscErrorCode ApplyIdentity(Mat mat, Vec x, Vec y) {
+  (void)mat;
+  return VecCopy(x, y);
+}
+
+PetscErrorCode SolverCheckOptions(MPI_Comm comm) {
+  enum { ROWS = 1000 };
+  const ContractedGraph graph = {.comm = comm};
+  Eigenproblem problem = {.matrix.graph = &graph};
+  Shell shell = {.problem = &problem};
+
+  PetscFunctionBeginUser;
+  PetscCall(VecCreateMPI(comm, PETSC_DECIDE, ROWS, &problem.probability));
+  PetscCall(ShellSetUp(&shell, ApplyIdentity));
+  PetscCall(EigensolverCheckOptions(&shell));
+  PetscCall(LinearSolverCheckOptions(&shell));
+  PetscCall(ShellTearDown(&shell));
+  PetscCall(VecDestroy(&problem.probability));
+  PetscFunctionReturn(0);
+}
