@@ -1,13 +1,13 @@
-#include "phason/output/plot.h"
-
+/* Writes a plot's points as CSV and its commands as a gnuplot script, and runs gnuplot on them. */
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
 #include <spawn.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "phason/output/plot.h"
 
 enum {
   MOST_SERIES = 48,
@@ -32,7 +32,7 @@ typedef struct {
 
 struct Plot {
   PlotFrame frame;
-  Draft data, script;
+  StringBuffer data, script;
   int rows, count, label_count;
   double low[2], high[2];
   Label labels[MOST_LABELS];
@@ -53,7 +53,23 @@ static void PutQuoted(FILE *script, const char *text) {
   (void)fputc('\'', script);
 }
 
-static void PutSettings(FILE *script, const PlotFrame *frame) {
+static void Discard(Plot *plot) {
+  StringBufferFree(&plot->data);
+  StringBufferFree(&plot->script);
+  free(plot);
+}
+
+Plot *PlotCreate(PlotFrame frame) {
+  Plot *plot = calloc(1, sizeof *plot);
+  if (!plot) return NULL;
+  if (!StringBufferOpen(&plot->data) || !StringBufferOpen(&plot->script)) {
+    Discard(plot);
+    return NULL;
+  }
+  plot->frame = frame;
+  for (int i = 0; i < 2; i++) plot->low[i] = INFINITY, plot->high[i] = -INFINITY;
+
+  FILE *script = plot->script.stream;
   (void)fprintf(
       script,
       "# Draws %s.svg from %s.csv. Run gnuplot on it in this folder.\n"
@@ -65,34 +81,16 @@ static void PutSettings(FILE *script, const PlotFrame *frame) {
       "set format '%%g'\nset grid linetype 1 linecolor '#ececec'\nset errorbars 0.6\n"
       "set offsets graph 0.04, graph 0.08, graph 0.08, graph 0.05\nset autoscale fix\n"
       "set key %s reverse Left samplen 2\n",
-      frame->name, frame->name, frame->name, frame->key_beside ? "outside right" : "above");
-  if (frame->reach > 0)
+      frame.name, frame.name, frame.name, frame.key_beside ? "outside right" : "above");
+  if (frame.reach > 0)
     (void)fprintf(script,
                   "unset offsets\nset size square\nset xrange [%g:%g]\nset yrange [%g:%g]\n",
-                  -frame->reach, frame->reach, -frame->reach, frame->reach);
+                  -frame.reach, frame.reach, -frame.reach, frame.reach);
   (void)fputs("set xlabel ", script);
-  PutQuoted(script, frame->x_label);
+  PutQuoted(script, frame.x_label);
   (void)fputs("\nset ylabel ", script);
-  PutQuoted(script, frame->y_label);
+  PutQuoted(script, frame.y_label);
   (void)fputc('\n', script);
-}
-
-static void Discard(Plot *plot) {
-  DraftDiscard(&plot->data);
-  DraftDiscard(&plot->script);
-  free(plot);
-}
-
-Plot *PlotCreate(PlotFrame frame) {
-  Plot *plot = calloc(1, sizeof *plot);
-  if (!plot) return NULL;
-  if (!DraftOpen(&plot->data) || !DraftOpen(&plot->script)) {
-    Discard(plot);
-    return NULL;
-  }
-  plot->frame = frame;
-  for (int i = 0; i < 2; i++) plot->low[i] = INFINITY, plot->high[i] = -INFINITY;
-  PutSettings(plot->script.stream, &frame);
   CsvPutText(plot->data.stream, frame.x_label);
   (void)fputc(',', plot->data.stream);
   CsvPutText(plot->data.stream, frame.y_label);
@@ -101,14 +99,11 @@ Plot *PlotCreate(PlotFrame frame) {
 }
 
 void PlotSeries(Plot *plot, PlotStyle style, int colour, const char *title, ...) {
-  va_list values;
   if (!plot) return;
   plot->count += plot->count <= MOST_SERIES;
   Series *series = &plot->series[plot->count - 1];
   *series = (Series){style, colour, .first_row = plot->rows};
-  va_start(values, title);
-  (void)vsnprintf(series->title, sizeof series->title, title, values);
-  va_end(values);
+  FORMAT_ARGUMENTS(series->title, title);
 }
 
 void PlotPoint(Plot *plot, double x, double y, double y_error) {
@@ -159,22 +154,32 @@ static void PutLabels(Plot *plot) {
   }
 }
 
-static void PutSeries(FILE *script, const char *name, const Series *series) {
+/* Gives how many series there are to draw. */
+static int PutPlotCommand(const Plot *plot) {
   static const char *const styles[] = {"pointtype 7 pointsize 0.7", "pointtype 6 pointsize 0.8",
                                        "pointtype 5 pointsize 0.7", "linewidth 1.8",
                                        "linewidth 1.4 dashtype 2"};
-  const char *kind = series->style >= PLOT_LINE ? "1:2 with lines"
-                     : series->has_errors       ? "1:2:3 with yerrorbars"
-                                                : "1:2 with points";
-  (void)fprintf(script, " \\\n  '%s.csv' skip 1 every ::%d::%d using %s %s linecolor '%s' title ",
-                name, series->first_row, series->first_row + series->rows - 1, kind,
-                styles[series->style], colours[series->colour]);
-  PutQuoted(script, series->title);
+  FILE *script = plot->script.stream;
+  int drawn = 0;
+  for (int i = 0; i < plot->count && i < MOST_SERIES; i++) {
+    const Series *series = &plot->series[i];
+    if (!series->points) continue;
+    const char *kind = series->style >= PLOT_LINE ? "1:2 with lines"
+                       : series->has_errors       ? "1:2:3 with yerrorbars"
+                                                  : "1:2 with points";
+    (void)fprintf(
+        script, "%s \\\n  '%s.csv' skip 1 every ::%d::%d using %s %s linecolor '%s' title ",
+        drawn++ ? "," : "plot", plot->frame.name, series->first_row,
+        series->first_row + series->rows - 1, kind, styles[series->style], colours[series->colour]);
+    PutQuoted(script, series->title);
+  }
+  (void)fputc('\n', script);
+  return drawn;
 }
 
 /* The shell changes folder, so that the script's names hold wherever the folder is moved. */
 static int RunGnuplot(const char *folder, const char *name) {
-  char *const words[] = {
+  char *const arguments[] = {
       "sh",
       "-c",
       "CDPATH= cd -P -- \"$1\" && exec gnuplot -d \"$2.gp\" </dev/null >/dev/null 2>&1",
@@ -184,7 +189,7 @@ static int RunGnuplot(const char *folder, const char *name) {
       NULL};
   pid_t child = 0;
   int status = 0;
-  if (posix_spawn(&child, "/bin/sh", NULL, NULL, words, environ)) return COMMAND_NOT_FOUND;
+  if (posix_spawn(&child, "/bin/sh", NULL, NULL, arguments, environ)) return COMMAND_NOT_FOUND;
   while (waitpid(child, &status, 0) < 0)
     if (errno != EINTR) return 1;
   return WIFEXITED(status) ? WEXITSTATUS(status) : 1;
@@ -201,18 +206,6 @@ static bool Draw(const char *folder, const char *name) {
 
 const char *PlotName(const Plot *plot) { return plot ? plot->frame.name : ""; }
 
-/* Gives how many series there are to draw. */
-static int PutPlotCommand(const Plot *plot) {
-  int drawn = 0;
-  for (int i = 0; i < plot->count && i < MOST_SERIES; i++) {
-    if (!plot->series[i].points) continue;
-    (void)fputs(drawn++ ? "," : "plot", plot->script.stream);
-    PutSeries(plot->script.stream, plot->frame.name, &plot->series[i]);
-  }
-  (void)fputc('\n', plot->script.stream);
-  return drawn;
-}
-
 PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred) {
   PlotOutcome outcome = PLOT_EMPTY;
   if (!plot) {
@@ -221,8 +214,8 @@ PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred) {
   }
   const char *name = plot->frame.name;
   PutLabels(plot);
-  if (PutPlotCommand(plot) && DraftSave(&plot->data, folder, name, ".csv", deferred) &&
-      DraftSave(&plot->script, folder, name, ".gp", deferred))
+  if (PutPlotCommand(plot) && StringBufferSave(&plot->data, folder, name, ".csv", deferred) &&
+      StringBufferSave(&plot->script, folder, name, ".gp", deferred))
     outcome = Draw(folder, name) ? PLOT_DRAWN : PLOT_UNDRAWN;
   Discard(plot);
   return outcome;

@@ -1,19 +1,25 @@
-/* The parts of a solution's tree and table, from which a scan's are made too. */
+/* What the files that make results share. `results` is the JSON object of results.json. */
 #ifndef PHASON_OUTPUT_RESULTS_PARTS_H
 #define PHASON_OUTPUT_RESULTS_PARTS_H
 
 #include "phason/output/results.h"
+#include "phason/output/text.h"
+#include "phason/output/values.h"
 
-void ResultsAddProblem(json_t **tree, const Problem *problem);
-void ResultsAddThermodynamics(json_t **tree, const TilingShape *shape, const Thermodynamics *best);
-void ResultsAddSolver(json_t **tree, const Solution *solution);
-json_t *ResultsGraphSummary(const Graph *graph, const Solution *solution);
+/* results.c */
 
-/* A tree is NULL if one of its numbers was not finite. */
-PetscErrorCode ResultsCheckFinite(MPI_Comm comm, const json_t *tree);
+/* The names of the kinds of tile, as a list. */
+json_t *ResultsTileNames(const TilingShape *shape);
 
-void ResultsPrintHeading(const char *method, const Problem *problem);
-void ResultsPrintThermodynamics(const TilingShape *shape, const Thermodynamics *best,
-                                const Thermodynamics *error);
+/* A row of a printed table, and beneath it one of errors unless those are NULL. */
+void ResultsPrintRow(const char *label, const double *values, const double *errors, int count);
+
+/* results_hdf5.c */
+
+/* The bytes of results.h5, or NULL on failure. The caller frees them. */
+void *ResultsHdf5Image(json_t *results, size_t *size);
+
+/* Whether a results.h5 matches the checksum at its end. */
+bool ResultsHdf5IsWhole(const char *path);
 
 #endif

@@ -1,5 +1,4 @@
-#include "phason/output/run_folder.h"
-
+/* A run's folder, and the problem.json in it that keeps other problems out. */
 #include <dirent.h>
 #include <errno.h>
 #include <fnmatch.h>
@@ -10,7 +9,94 @@
 
 #include "phason/base/progress.h"
 #include "phason/base/whole_file.h"
-#include "problem_file.h"
+#include "phason/output/run_folder.h"
+#include "phason/output/values.h"
+
+enum { PROBLEM_FORMAT_VERSION = 1 };
+static const char CONTENT[] = "tiling_content";
+
+static bool ProblemFileWrite(const char *folder, const Problem *problem, DeferredError *deferred) {
+  char name[NAME_MAX + 1], key[NAME_MAX + 1];
+  ProblemName(problem, name, sizeof name);
+  ProblemKey(problem, key, sizeof key);
+  json_t *record =
+      json_pack("{ss si ss so}", "format", PROBLEM_FORMAT, "format_version", PROBLEM_FORMAT_VERSION,
+                "name", name, "problem", ProblemIdentity(problem));
+  if (strcmp(key, name) != 0) ValueSet(&record, "key", json_string(key));
+  size_t size = 0;
+  char *text = ValueDump(record, &size);
+  const bool ok =
+      text ? WholeFilesWrite(folder, &(WholeFile){RUN_PROBLEM_FILE, text, size}, 1, deferred)
+           : DEFER_FAILURE(deferred, PETSC_ERR_MEM,
+                           "There is no memory left to record the problem.");
+  free(text);
+  json_decref(record);
+  return ok;
+}
+
+/* The first key of `one` that `other` lacks or has another value for, or NULL. */
+static const char *FirstDifference(json_t *one, const json_t *other) {
+  const char *key = NULL;
+  json_t *value = NULL;
+  json_object_foreach(one, key, value) {
+    if (!json_equal(json_object_get(other, key), value)) return key;
+  }
+  return NULL;
+}
+
+static bool MatchIdentity(const char *folder, json_t *held, json_t *wanted,
+                          DeferredError *deferred) {
+  char held_text[VALUE_TEXT_SIZE], wanted_text[VALUE_TEXT_SIZE];
+  if (!wanted) return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
+  /* A tiling that has only been renamed is the same one. */
+  if (json_equal(json_object_get(held, CONTENT), json_object_get(wanted, CONTENT))) {
+    (void)json_object_del(held, "tiling");
+    (void)json_object_del(wanted, "tiling");
+  }
+  const char *key = FirstDifference(wanted, held);
+  if (!key) key = FirstDifference(held, wanted);
+  if (!key) return true;
+  ValueSpell(json_object_get(held, key), held_text);
+  ValueSpell(json_object_get(wanted, key), wanted_text);
+  if (strcmp(key, CONTENT) == 0)
+    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                         "%s holds another problem: the tiling's content differs, with the hash %s "
+                         "and not %s. Restore the tiling file, or choose another -out.",
+                         folder, held_text, wanted_text);
+  return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
+                       "%s holds another problem, with %s %s and not %s. Choose another -out.",
+                       folder, key, held_text, wanted_text);
+}
+
+/* Fails, and names the first difference, unless the folder's file records this problem. */
+static bool ProblemFileMatch(const char *folder, const Problem *problem, DeferredError *deferred) {
+  char path[PATH_MAX];
+  json_error_t error;
+  (void)snprintf(path, sizeof path, "%s/" RUN_PROBLEM_FILE, folder);
+  json_t *record = json_load_file(path, 0, &error);
+  if (!record)
+    return DEFER_FAILURE(deferred, PETSC_ERR_FILE_READ,
+                         "%s is damaged or unreadable (%s). Choose another -out, and add -graph %s "
+                         "to reuse a graph that is there.",
+                         path, error.text, folder);
+  const char *format = "";
+  int version = 0;
+  json_t *wanted = ProblemIdentity(problem);
+  if (json_unpack(record, "{ss si}", "format", &format, "format_version", &version) ||
+      strcmp(format, PROBLEM_FORMAT) != 0)
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s/" RUN_PROBLEM_FILE " was not written by phason. Choose another -out.", folder);
+  else if (version > PROBLEM_FORMAT_VERSION)
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s was made by a newer phason, in format version %d where this one reads "
+               "up to %d. Use that phason, or choose another -out.",
+               folder, version, PROBLEM_FORMAT_VERSION);
+  else
+    (void)MatchIdentity(folder, json_object_get(record, "problem"), wanted, deferred);
+  json_decref(wanted);
+  json_decref(record);
+  return !deferred->code;
+}
 
 static bool Holds(const char *folder, const char *name) {
   char path[PATH_MAX];
@@ -166,28 +252,24 @@ PetscErrorCode RunFolderFile(const RunFolder *folder, const char *name, char pat
   PetscFunctionReturn(0);
 }
 
-static bool FindGraph(const char *place, char path[PATH_MAX], DeferredError *deferred) {
-  struct stat status;
-  if (stat(place, &status))
-    return DEFER_FAILURE(
-        deferred, PETSC_ERR_USER_INPUT,
-        "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.", place,
-        strerror(errno));
-  (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);
-  if (access(path, R_OK) == 0) return true;
-  return DEFER_FAILURE(
-      deferred, PETSC_ERR_USER_INPUT,
-      "-graph %s holds no finished graph (%s: %s). Give the folder of the run that "
-      "made the search.",
-      place, path, strerror(errno));
-}
-
 PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PATH_MAX]) {
   DeferredError deferred = {0};
   int rank = 0;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0) (void)FindGraph(place, path, &deferred);
+  struct stat status;
+  if (rank == 0 && stat(place, &status)) {
+    DeferError(&deferred, PETSC_ERR_USER_INPUT,
+               "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.", place,
+               strerror(errno));
+  } else if (rank == 0) {
+    (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);
+    if (access(path, R_OK))
+      DeferError(&deferred, PETSC_ERR_USER_INPUT,
+                 "-graph %s holds no finished graph (%s: %s). Give the folder of the run that made "
+                 "the search.",
+                 place, path, strerror(errno));
+  }
   PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscCallMPI(MPI_Bcast(path, PATH_MAX, MPI_CHAR, 0, comm));
   PetscFunctionReturn(0);

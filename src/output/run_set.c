@@ -1,5 +1,4 @@
-#include "phason/output/run_set.h"
-
+/* Finds results files under the places that the user names, and reads values from them. */
 #include <dirent.h>
 #include <errno.h>
 #include <fnmatch.h>
@@ -10,22 +9,15 @@
 #include <unistd.h>
 
 #include "phason/output/results.h"
+#include "phason/output/run_set.h"
 #include "phason/output/values.h"
 
-const char *RunText(const Run *run, const char *key) {
-  const char *text = json_string_value(json_object_get(run->results, key));
-  return text ? text : "";
-}
-
-static double Member(const json_t *object, const char *key, int place) {
-  const json_t *value = json_object_get(object, key);
-  return ValueRead(json_is_array(value) ? json_array_get(value, (size_t)place) : value);
-}
+const char *RunText(const Run *run, const char *key) { return ValueReadText(run->results, key); }
 
 Measured RunValue(const Run *run, const char *key, int place) {
   const json_t *errors = json_object_get(run->results, "error");
-  return (Measured){Member(run->results, key, place),
-                    json_object_get(errors, key) ? Member(errors, key, place) : 0};
+  return (Measured){ValueReadMember(run->results, key, place),
+                    json_object_get(errors, key) ? ValueReadMember(errors, key, place) : 0};
 }
 
 bool RunIs(const Run *run, const char *command) {
@@ -129,16 +121,6 @@ static bool IsFile(const char *path) {
   return stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-static void ReadEntry(const char *folder, const char *name, int *found, RunSet *set,
-                      DeferredError *deferred) {
-  char entry[PATH_MAX], path[PATH_MAX];
-  if (name[0] == '.' || snprintf(entry, sizeof entry, "%s/%s", folder, name) >= PATH_MAX) return;
-  if (FindResults(entry, path))
-    (void)ReadFile(path, false, found, set, deferred);
-  else if (fnmatch("*.json", name, 0) == 0 && IsFile(entry))
-    (void)ReadFile(entry, false, found, set, deferred);
-}
-
 static bool ReadFolder(const char *folder, RunSet *set, DeferredError *deferred) {
   char path[PATH_MAX];
   struct dirent **entries = NULL;
@@ -149,7 +131,15 @@ static bool ReadFolder(const char *folder, RunSet *set, DeferredError *deferred)
     return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
                          "Cannot open %s: %s. Give the folder of a run.", folder, strerror(errno));
   for (int i = 0; i < count; i++) {
-    if (!deferred->code) ReadEntry(folder, entries[i]->d_name, &found, set, deferred);
+    const char *name = entries[i]->d_name;
+    char entry[PATH_MAX];
+    if (!deferred->code && name[0] != '.' &&
+        snprintf(entry, sizeof entry, "%s/%s", folder, name) < PATH_MAX) {
+      if (FindResults(entry, path))
+        (void)ReadFile(path, false, &found, set, deferred);
+      else if (fnmatch("*.json", name, 0) == 0 && IsFile(entry))
+        (void)ReadFile(entry, false, &found, set, deferred);
+    }
     free(entries[i]);
   }
   free(entries);

@@ -1,10 +1,8 @@
-#include "phason/output/run_summary.h"
-
+/* What info says about problem.json, results.json and results.h5. */
 #include <string.h>
 
-#include "hdf5_image.h"
-#include "phason/output/results.h"
-#include "phason/output/values.h"
+#include "phason/output/run_summary.h"
+#include "results_parts.h"
 
 static json_t *Load(const char *folder, const char *name, const char *format,
                     DeferredError *deferred) {
@@ -12,25 +10,17 @@ static json_t *Load(const char *folder, const char *name, const char *format,
   json_error_t error;
   (void)snprintf(path, sizeof path, "%s/%s", folder, name);
   json_t *tree = json_load_file(path, 0, &error);
-  const char *found = json_string_value(json_object_get(tree, "format"));
-  if (found && strcmp(found, format) == 0) return tree;
+  if (strcmp(ValueReadText(tree, "format"), format) == 0) return tree;
   DeferError(deferred, PETSC_ERR_FILE_READ, "It is damaged, or not phason's: %s.",
              tree ? "its format is another" : error.text);
   json_decref(tree);
   return NULL;
 }
 
-static void CopyText(const json_t *object, const char *key, char *text, size_t size) {
-  const char *value = json_string_value(json_object_get(object, key));
-  (void)snprintf(text, size, "%s", value ? value : "");
-}
-
 static void AppendMember(char line[RUN_SUMMARY_SIZE], const char *key, const json_t *value) {
   char text[VALUE_TEXT_SIZE];
-  const size_t used = strlen(line);
   ValueSpell(value, text);
-  if (value)
-    (void)snprintf(line + used, RUN_SUMMARY_SIZE - used, "%s%s %s", used ? "  " : "", key, text);
+  if (value) TextAppend(line, RUN_SUMMARY_SIZE, "%s%s %s", line[0] ? "  " : "", key, text);
 }
 
 bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
@@ -38,9 +28,9 @@ bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_
   json_t *record = Load(folder, RUN_PROBLEM_FILE, PROBLEM_FORMAT, deferred), *value = NULL;
   json_t *problem = json_object_get(record, "problem");
   const char *key = NULL;
-  CopyText(record, json_object_get(record, "key") ? "key" : "name", summary->name,
-           sizeof summary->name);
-  CopyText(problem, "base", summary->base, sizeof summary->base);
+  (void)snprintf(summary->name, sizeof summary->name, "%s",
+                 ValueReadText(record, json_object_get(record, "key") ? "key" : "name"));
+  (void)snprintf(summary->base, sizeof summary->base, "%s", ValueReadText(problem, "base"));
   json_object_foreach(problem, key, value) AppendMember(line, key, value);
   json_decref(record);
   return !deferred->code;
@@ -48,15 +38,15 @@ bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_
 
 bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_SUMMARY_SIZE],
                          DeferredError *deferred) {
-  char base[TILING_NAME_SIZE];
+
   json_t *results = Load(folder, RUN_RESULTS_JSON_FILE, RESULTS_FORMAT, deferred);
   const json_t *run = json_object_get(results, "run");
   summary->finished =
       !json_is_false(json_object_get(json_object_get(results, "sampling"), "finished")) &&
       !json_is_false(json_object_get(results, "finished"));
-  CopyText(results, "base", base, sizeof base);
+  const char *base = ValueReadText(results, "base");
   if (summary->base[0] && strcmp(base, summary->base) != 0)
-    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", base);
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %.63s.", base);
   AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
   AppendMember(line, "written", json_object_get(run, "date"));
   AppendMember(line, "version", json_object_get(run, "version"));
@@ -70,6 +60,6 @@ bool RunSummaryOfHdf5(const char *folder, RunSummary *summary, char line[RUN_SUM
   (void)summary;
   (void)snprintf(path, sizeof path, "%s/" RUN_RESULTS_HDF5_FILE, folder);
   (void)snprintf(line, RUN_SUMMARY_SIZE, "matches its checksum");
-  return Hdf5ImageIsWhole(path) ||
+  return ResultsHdf5IsWhole(path) ||
          DEFER_FAILURE(deferred, PETSC_ERR_FILE_READ, "It is damaged, or has been edited.");
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "phason/output/run_set.h"
+#include "phason/output/fit_report.h"
 
 static TowerForm FormOf(const Run *run) {
   if (RunValue(run, "dimension", 0).value == 2) return TOWER_STRIP;
@@ -11,7 +11,14 @@ static TowerForm FormOf(const Run *run) {
   return icosahedral ? TOWER_ICOSAHEDRAL : TOWER_OTHER_SOLID;
 }
 
-static bool HasDoubts(const Run *run) {
+static const char *ReasonToLeaveOut(const Run *run) {
+  if (!RunHasZeros(run, "mu")) return "it is in a field";
+  if (json_is_false(json_object_get(run->results, "finished"))) return "it is not finished";
+  if (strcmp(RunText(run, "protocol"), "layer") == 0) return "it weighs tilings by the layer";
+  if (!isfinite(RunValue(run, "entropy_per_volume", 0).value)) return "it gives no entropy";
+  if (fabs(RunValue(run, "entropy_per_volume", 0).value) < 1e-12 &&
+      isinf(RunValue(run, "stiffness", 0).value))
+    return "it is frozen, with no entropy and no elasticity";
   const json_t *warnings = json_object_get(json_object_get(run->results, "sampling"), "warnings");
   bool doubts = json_is_true(json_object_get(warnings, "too_short")) ||
                 json_is_true(json_object_get(warnings, "too_few_walkers")) ||
@@ -20,24 +27,10 @@ static bool HasDoubts(const Run *run) {
   for (int axis = 0; axis < TILING_MAX_AXES; axis++)
     doubts |= RunIs(run, "sample") && FormOf(run) == TOWER_ICOSAHEDRAL &&
               isinf(RunValue(run, "stiffness", axis).error);
-  return doubts;
+  return doubts ? "its sampling is too rough to trust its errors" : NULL;
 }
 
-static bool IsFrozen(const Run *run) {
-  return fabs(RunValue(run, "entropy_per_volume", 0).value) < 1e-12 &&
-         isinf(RunValue(run, "stiffness", 0).value);
-}
-
-static const char *Unfit(const Run *run) {
-  if (!RunHasZeros(run, "mu")) return "it is in a field";
-  if (json_is_false(json_object_get(run->results, "finished"))) return "it is not finished";
-  if (strcmp(RunText(run, "protocol"), "layer") == 0) return "it weighs tilings by the layer";
-  if (!isfinite(RunValue(run, "entropy_per_volume", 0).value)) return "it gives no entropy";
-  if (IsFrozen(run)) return "it is frozen, with no entropy and no elasticity";
-  return HasDoubts(run) ? "its sampling is too rough to trust its errors" : NULL;
-}
-
-static bool Competes(const Run *run, const char *tiling) {
+bool RunCountsFor(const Run *run, const char *tiling) {
   return RunIsTower(run) && !run->left_out && strcmp(RunText(run, "tiling"), tiling) == 0;
 }
 
@@ -49,31 +42,32 @@ static bool SameEnergies(const Run *one, const Run *other) {
 
 /* Runs with no energies set the ensemble if there are any, and otherwise the first run does. */
 static void KeepOneEnsemble(RunSet *runs, const char *tiling) {
-  const Run *model = NULL;
+  const Run *reference = NULL;
   for (Run *run = runs->list; run < runs->list + runs->count; run++) {
-    if (Competes(run, tiling)) run->left_out = Unfit(run);
-    if (Competes(run, tiling) &&
-        (!model || (RunHasZeros(run, "cell_energy") && !RunHasZeros(model, "cell_energy"))))
-      model = run;
+    if (RunCountsFor(run, tiling)) run->left_out = ReasonToLeaveOut(run);
+    if (RunCountsFor(run, tiling) &&
+        (!reference || (RunHasZeros(run, "cell_energy") && !RunHasZeros(reference, "cell_energy"))))
+      reference = run;
   }
-  for (Run *run = runs->list; model && run < runs->list + runs->count; run++) {
-    if (!Competes(run, tiling)) continue;
-    if (!SameEnergies(run, model)) run->left_out = "it has other cell energies";
-    if (FormOf(run) != FormOf(model)) run->left_out = "its base is of another form";
-    if (strcmp(RunText(run, "tiling_content"), RunText(model, "tiling_content")) != 0)
+  for (Run *run = runs->list; reference && run < runs->list + runs->count; run++) {
+    if (!RunCountsFor(run, tiling)) continue;
+    if (!SameEnergies(run, reference)) run->left_out = "it has other cell energies";
+    if (FormOf(run) != FormOf(reference)) run->left_out = "its base is of another form";
+    if (strcmp(RunText(run, "tiling_content"), RunText(reference, "tiling_content")) != 0)
       run->left_out = "it is of another tiling with the same name";
   }
 }
 
-static int Grade(const Run *run) {
+/* solve is better than scan, and scan than sample. */
+static int MethodRank(const Run *run) {
   if (strcmp(RunText(run, "method"), "sampled") == 0) return 0;
   return RunIs(run, "scan") ? 1 : 2;
 }
 
 /* Sampled runs of different seeds are independent, so they are averaged and neither gives way. */
 static bool GivesWay(const Run *run, const Run *rival) {
-  if (Grade(run) != Grade(rival)) return Grade(run) < Grade(rival);
-  if (Grade(run) == 0 && RunValue(run, "seed", 0).value != RunValue(rival, "seed", 0).value)
+  if (MethodRank(run) != MethodRank(rival)) return MethodRank(run) < MethodRank(rival);
+  if (MethodRank(run) == 0 && RunValue(run, "seed", 0).value != RunValue(rival, "seed", 0).value)
     return false;
   const double error = RunValue(run, "entropy_per_volume", 0).error;
   const double rival_error = RunValue(rival, "entropy_per_volume", 0).error;
@@ -92,16 +86,8 @@ static bool SameBase(const Run *one, const Run *other) {
           Near(one, other, "entropy_per_volume"));
 }
 
-static void KeepTheBest(RunSet *runs, const char *tiling) {
-  for (Run *run = runs->list; run < runs->list + runs->count; run++)
-    for (const Run *rival = runs->list; rival < runs->list + runs->count; rival++)
-      if (rival != run && Competes(run, tiling) && Competes(rival, tiling) &&
-          SameBase(run, rival) && GivesWay(run, rival))
-        run->left_out = "another run of its base is as good or better";
-}
-
 /* Results that a user has typed may leave the base's area and strain to be worked out. */
-static bool Measure(const Run *run, Tower *tower, DeferredError *deferred) {
+static bool ReadAreaAndStrain(const Run *run, Tower *tower, DeferredError *deferred) {
   char message[TILING_MESSAGE_SIZE];
   Tiling *tiling = NULL;
   tower->area = RunValue(run, "area", 0).value;
@@ -120,12 +106,8 @@ static bool Measure(const Run *run, Tower *tower, DeferredError *deferred) {
   return true;
 }
 
+/* The compliances are 1/C_i, and the coupling is K2/C3 = -A_3 / (B_x + B_y). */
 static void ReadQuantities(const Run *run, Tower *tower) {
-  static const char *const keys[QUANTITIES] = {[ENTROPY] = "entropy_per_volume",
-                                               [ENTROPY_PER_NODE] = "entropy_per_node",
-                                               [NODE_DENSITY] = "node_density",
-                                               [ZETA] = "zeta",
-                                               [PACKING_FRACTION] = "packing_fraction"};
   const double strain_sum = tower->base_strain[0] + tower->base_strain[1];
   for (int axis = 0; axis < 3; axis++) {
     const Measured stiffness = RunValue(run, "stiffness", axis);
@@ -141,9 +123,10 @@ static void ReadQuantities(const Run *run, Tower *tower) {
        quantity++)
     tower->quantity[quantity] = (Measured){NAN, NAN};
   for (Quantity quantity = ELASTIC_QUANTITIES; quantity < QUANTITIES; quantity++)
-    tower->quantity[quantity] = RunValue(run, keys[quantity], 0);
+    tower->quantity[quantity] = RunValue(run, QUANTITY_NAMES[quantity].key, 0);
 }
 
+/* Weighs each by 1 / error^2. */
 static void Average(Measured *mean, Measured other) {
   const double share = pow(mean->error, 2) / (pow(mean->error, 2) + pow(other.error, 2));
   if (!isfinite(share + other.value)) return;
@@ -151,10 +134,10 @@ static void Average(Measured *mean, Measured other) {
 }
 
 static bool AddRun(const Run *run, TowerSet *towers, DeferredError *deferred) {
-  Tower tower = {.form = FormOf(run), .sampled = Grade(run) == 0, .stored = run->stored},
+  Tower tower = {.form = FormOf(run), .sampled = MethodRank(run) == 0, .stored = run->stored},
         *same = towers->list;
   (void)snprintf(tower.base, sizeof tower.base, "%s", RunText(run, "base"));
-  if (!Measure(run, &tower, deferred)) return false;
+  if (!ReadAreaAndStrain(run, &tower, deferred)) return false;
   ReadQuantities(run, &tower);
   while (same < towers->list + towers->count && strcmp(same->base, tower.base) != 0) same++;
   if (same == towers->list + towers->count) {
@@ -178,9 +161,13 @@ bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, Deferred
   *towers = (TowerSet){tiling, .list = calloc(runs->count + 1, sizeof(Tower))};
   if (!towers->list) return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
   KeepOneEnsemble(runs, tiling);
-  KeepTheBest(runs, tiling);
+  for (Run *run = runs->list; run < runs->list + runs->count; run++)
+    for (const Run *rival = runs->list; rival < runs->list + runs->count; rival++)
+      if (rival != run && RunCountsFor(run, tiling) && RunCountsFor(rival, tiling) &&
+          SameBase(run, rival) && GivesWay(run, rival))
+        run->left_out = "another run of its base is as good or better";
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (Competes(run, tiling) && !AddRun(run, towers, deferred)) return false;
+    if (RunCountsFor(run, tiling) && !AddRun(run, towers, deferred)) return false;
   qsort(towers->list, towers->count, sizeof(Tower), CompareAreas);
   return true;
 }

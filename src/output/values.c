@@ -1,11 +1,10 @@
-#include "phason/output/values.h"
-
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "phason/output/text.h"
+#include "phason/output/values.h"
 #include "phason/tiling/tiling.h"
 
 json_t *ValueNumber(double number) { return json_real(number == 0 ? 0 : number); }
@@ -29,6 +28,16 @@ json_t *ValuesOrNull(const double *numbers, int count) {
 double ValueRead(const json_t *value) {
   if (json_is_null(value)) return INFINITY;
   return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+double ValueReadMember(const json_t *object, const char *key, int place) {
+  const json_t *value = json_object_get(object, key);
+  return ValueRead(json_is_array(value) ? json_array_get(value, (size_t)place) : value);
+}
+
+const char *ValueReadText(const json_t *object, const char *key) {
+  const char *text = json_string_value(json_object_get(object, key));
+  return text ? text : "";
 }
 
 json_t *ValueText(const char *text) {
@@ -66,37 +75,25 @@ char *ValueDump(const json_t *value, size_t *size) {
   return text;
 }
 
-static void SpellNumber(double number, char *text, size_t size) {
-  /* %g drops trailing zeros, so DBL_DIG digits already give the short form of a typed number. */
-  for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-    (void)snprintf(text, size, "%.*g", digits, number);
-    if (strtod(text, NULL) == number) return;
-  }
-}
-
 void ValueSpellNumbers(const double *numbers, int count, char text[VALUE_TEXT_SIZE]) {
   text[0] = '\0';
   for (int i = 0; i < count; i++) {
-    char number[32];
-    const size_t used = strlen(text);
-    SpellNumber(numbers[i], number, sizeof number);
-    (void)snprintf(text + used, VALUE_TEXT_SIZE - used, "%s%s", i ? "," : "", number);
+    /* %g drops trailing zeros, so DBL_DIG digits already give the short form of a typed number. */
+    int digits = DBL_DIG;
+    while (digits < DBL_DECIMAL_DIG &&
+           strtod(TextFormat("%.*g", digits, numbers[i]).text, NULL) != numbers[i])
+      digits++;
+    TextAppend(text, VALUE_TEXT_SIZE, "%s%.*g", i ? "," : "", digits, numbers[i]);
   }
 }
 
 void ValueSpell(const json_t *value, char text[VALUE_TEXT_SIZE]) {
-  if (json_is_number(value)) {
-    SpellNumber(json_number_value(value), text, VALUE_TEXT_SIZE);
-    return;
-  }
-  if (!json_is_array(value)) {
-    (void)snprintf(text, VALUE_TEXT_SIZE, "%s",
-                   json_is_string(value) ? json_string_value(value) : "none");
-    return;
-  }
-  double numbers[TILING_MAX_KINDS];
-  int count = 0;
+  double numbers[TILING_MAX_KINDS] = {json_number_value(value)};
+  int count = json_is_number(value);
   for (; count < TILING_MAX_KINDS && (size_t)count < json_array_size(value); count++)
     numbers[count] = json_number_value(json_array_get(value, (size_t)count));
   ValueSpellNumbers(numbers, count, text);
+  if (!json_is_number(value) && !json_is_array(value))
+    TextAppend(text, VALUE_TEXT_SIZE, "%s",
+               json_is_string(value) ? json_string_value(value) : "none");
 }

@@ -167,10 +167,10 @@ static void AStraightLineHasItsTextbookErrors(void **state) {
 
 static void ValuesAreWrittenWithTheirErrors(void **state) {
   (void)state;
-  assert_string_equal(WordsOfMeasured((Measured){0.44433, 0.0158}).text, "0.444(16)");
-  assert_string_equal(WordsOfMeasured((Measured){-1.7736, 0.0549}).text, "-1.77(5)");
-  assert_string_equal(WordsOfMeasured((Measured){12.34, 1.26}).text, "12.3(1.3)");
-  assert_string_equal(WordsOfMeasured((Measured){0.0060057849, 0}).text, "0.00600578");
+  assert_string_equal(TextOfMeasured((Measured){0.44433, 0.0158}).text, "0.444(16)");
+  assert_string_equal(TextOfMeasured((Measured){-1.7736, 0.0549}).text, "-1.77(5)");
+  assert_string_equal(TextOfMeasured((Measured){12.34, 1.26}).text, "12.3(1.3)");
+  assert_string_equal(TextOfMeasured((Measured){0.0060057849, 0}).text, "0.00600578");
 }
 
 int main(int argc, char **argv) {

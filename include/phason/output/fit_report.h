@@ -4,13 +4,10 @@
 
 #include "phason/output/problem.h"
 #include "phason/output/run_set.h"
-
-typedef struct {
-  char text[512];
-} Words;
+#include "phason/output/text.h"
 
 /* "0.444(16)", "0.00600578" if there is no error, "inf", or "-" if it is not known. */
-Words WordsOfMeasured(Measured measured);
+Text TextOfMeasured(Measured measured);
 
 /* A stiffness from a compliance, which is not known unless that is positive or 0. */
 Measured StiffnessOfCompliance(Measured compliance);
@@ -38,13 +35,13 @@ enum { FIT_FINDINGS = 4 };
 typedef struct {
   const char *key, *question;
   const char *answer; /* "yes", "probably", "open", "probably not" or "no" */
-  Words reason;
+  Text reason;
 } Finding;
 
 void FitFindings(const TowerSet *towers, const Extrapolation *fit, Finding findings[FIT_FINDINGS]);
 
 /* The question with its answer. */
-Words FindingHeadline(const Finding *finding);
+Text FindingHeadline(const Finding *finding);
 
 /* NULL if memory runs out. */
 json_t *FitResults(const Problem *problem, const RunSet *runs, const TowerSet *towers,

@@ -3,32 +3,7 @@
 #ifndef PHASON_OUTPUT_PLOT_H
 #define PHASON_OUTPUT_PLOT_H
 
-#include <stdio.h>
-
-#include "phason/base/deferred_error.h"
-
-/* Text that grows in memory. A failed write shows when it is saved. */
-typedef struct {
-  FILE *stream;
-  char *text;
-  size_t size;
-} Draft;
-
-/* False if there is no memory. The draft must stay where it is until it is closed. */
-bool DraftOpen(Draft *draft);
-
-/* Brings its text up to date. False if a write has failed. */
-bool DraftFlush(Draft *draft);
-
-/* Frees a draft, also one that failed to open. */
-void DraftDiscard(Draft *draft);
-
-/* Writes the file whole, unless a failure is noted already, and frees the draft. */
-bool DraftSave(Draft *draft, const char *folder, const char *name, const char *suffix,
-               DeferredError *deferred);
-
-/* Writes one field of a CSV file, which a spreadsheet will not take for a formula. */
-void CsvPutText(FILE *stream, const char *text);
+#include "phason/output/text.h"
 
 typedef struct {
   const char *name; /* of the files: letters, digits and underscores */

@@ -51,6 +51,9 @@ static inline bool TowerSetIsIcosahedral(const TowerSet *towers) {
   return !towers->count || towers->list->form == TOWER_ICOSAHEDRAL;
 }
 
+/* Whether a run gives a tower of this tiling, and has not been left out. */
+bool RunCountsFor(const Run *run, const char *tiling);
+
 /* Takes the best values for each base of one tiling, and marks the runs of it that it leaves out.
  * The runs must outlive the towers. The caller frees towers->list. */
 bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred);

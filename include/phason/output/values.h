@@ -1,4 +1,5 @@
-/* Turns numbers and text into the values of a results tree, and back into text for people. */
+/* Turns numbers and text into the JSON values of results, and back. A function that makes a value
+ * gives NULL if memory runs out, and a NULL member makes its list or object NULL in turn. */
 #ifndef PHASON_OUTPUT_VALUES_H
 #define PHASON_OUTPUT_VALUES_H
 
@@ -18,6 +19,12 @@ json_t *ValuesOrNull(const double *numbers, int count);
 
 /* Reads those back: infinite for null, and NaN for anything else that is no number. */
 double ValueRead(const json_t *value);
+
+/* The same for an object's member, or for one entry if the member is a list. */
+double ValueReadMember(const json_t *object, const char *key, int place);
+
+/* A member that is a string, or "". */
+const char *ValueReadText(const json_t *object, const char *key);
 
 /* Bytes that are not UTF-8, as in some file names, become question marks. */
 json_t *ValueText(const char *text);

@@ -12,11 +12,11 @@ typedef struct {
   const char *folder;
   DeferredError *deferred; /* after a failure, the calls do no harm and nothing more is saved */
   ReportCounts counts;
-  Draft contents, body;
+  StringBuffer contents, body;
   int sections;
   bool in_gallery;
   /* The table that is open. */
-  Draft csv;
+  StringBuffer csv;
   char table[PAGE_NAME_SIZE];
   int cells, text_columns;
 } Page;
@@ -44,22 +44,15 @@ typedef enum { ROW_PLAIN, ROW_QUOTED, ROW_STRONG } RowStyle;
 
 /* The headings are separated by |. The table goes to NAME.csv too. */
 void PageTableBegin(Page *page, const char *name, int text_columns, const char *headings);
-void PageRow(Page *page, RowStyle style);
+
+/* Starts a row with the cells that are given, as strings. PageCell and PageValue add more. */
+#define PAGE_ROW(page, style, ...) PageRow(page, style, (const char *[]){__VA_ARGS__, NULL})
+void PageRow(Page *page, RowStyle style, const char *const *cells);
 void PageCell(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 void PageValue(Page *page, Measured measured);
 void PageTableEnd(Page *page);
 
-/* For the page's own files. */
+/* Writes text with the signs of HTML and SVG escaped. */
 void PagePutText(FILE *stream, const char *text);
-void PageLeaveGallery(Page *page);
-
-/* Formats the arguments after `format` into an array. */
-#define PAGE_FORMAT(text, format)                                                                  \
-  do {                                                                                             \
-    va_list values;                                                                                \
-    va_start(values, format);                                                                      \
-    (void)vsnprintf(text, sizeof(text), format, values);                                           \
-    va_end(values);                                                                                \
-  } while (0)
 
 #endif

@@ -1,6 +1,9 @@
-/* Draws a structure's tiles as SVG polygons: flat, or seen from above and to one side. */
+/* Pictures of a tower or a strip that is drawn afresh. Its tiles become SVG polygons: flat, or
+ * seen from above and to one side, and painted from back to front. */
 #include <math.h>
+#include <string.h>
 
+#include "phason/structure/tower.h"
 #include "sections.h"
 
 static const double flat = 1e-6, pixels = 560, margin = 8, key_height = 26;
@@ -32,17 +35,17 @@ static double Height(const Face *face, const double point[3]) {
   return height;
 }
 
-static double Bearing(const Face *face, int corner) {
+static double AngleOf(const Face *face, int corner) {
   return atan2(face->corner[corner][1] - face->centre[1],
                face->corner[corner][0] - face->centre[0]);
 }
 
 /* Puts the corners in order around the centre. */
-static void Arrange(Face *face) {
+static void SortCorners(Face *face) {
   for (int i = 0; i < face->count; i++)
     for (int axis = 0; axis < 3; axis++) face->centre[axis] += face->corner[i][axis] / face->count;
   for (int i = 1; i < face->count; i++)
-    for (int j = i; j > 0 && Bearing(face, j) < Bearing(face, j - 1); j--) {
+    for (int j = i; j > 0 && AngleOf(face, j) < AngleOf(face, j - 1); j--) {
       double held[3];
       memcpy(held, face->corner[j], sizeof held);
       memcpy(face->corner[j], face->corner[j - 1], sizeof held);
@@ -82,7 +85,7 @@ static void AddFaces(const Structure *structure, const StructureTile *tile, Face
     for (int b = a + 1; b < all.count; b++)
       for (int c = b + 1; c < all.count; c++)
         if (FaceThrough(&all, (int[]){a, b, c}, &faces->list[faces->count]))
-          Arrange(&faces->list[faces->count++]);
+          SortCorners(&faces->list[faces->count++]);
 }
 
 static int CompareDepths(const void *left, const void *right) {
@@ -113,17 +116,6 @@ static void PutFill(FILE *svg, int colour, double light) {
                 (int)(full[2] * light));
 }
 
-static void PutKey(FILE *svg, const Structure *structure, double width, double top) {
-  for (int kind = 0; kind < structure->kinds; kind++) {
-    const double left = margin + kind * (width - margin) / structure->kinds;
-    (void)fprintf(svg, "<rect x=\"%.0f\" y=\"%.0f\" width=\"14\" height=\"14\"", left, top);
-    PutFill(svg, kind, 1);
-    (void)fprintf(svg, "/><text x=\"%.0f\" y=\"%.0f\" stroke=\"none\">", left + 20, top + 12);
-    PagePutText(svg, structure->kind_name[kind]);
-    (void)fputs("</text>\n", svg);
-  }
-}
-
 static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, bool by_layer) {
   double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
   for (const Face *face = faces->list; face < faces->list + faces->count; face++)
@@ -137,7 +129,7 @@ static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, 
   (void)fprintf(
       svg,
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %.0f %.0f\" stroke=\"#222\" "
-      "stroke-width=\"0.6\" stroke-linejoin=\"round\" font-family=\"sans-serif\" "
+      "stroke-width=\"0.6\" stroke-linejoin=\"round\" font-series=\"sans-serif\" "
       "font-size=\"14\">\n",
       width, height + (by_layer ? 0 : key_height));
   for (const Face *face = faces->list; face < faces->list + faces->count; face++) {
@@ -151,7 +143,17 @@ static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, 
         fmin(1, 0.68 + 0.32 * face->normal[2] + 0.15 * face->normal[1] - 0.1 * face->normal[0]));
     (void)fputs("/>\n", svg);
   }
-  if (!by_layer) PutKey(svg, structure, width, height + 4);
+
+  /* The key to the colours. */
+  for (int kind = 0; !by_layer && kind < structure->kinds; kind++) {
+    const double left = margin + kind * (width - margin) / structure->kinds, top = height + 4;
+    (void)fprintf(svg, "<rect x=\"%.0f\" y=\"%.0f\" width=\"14\" height=\"14\"", left, top);
+    PutFill(svg, kind, 1);
+    (void)fprintf(svg, "/><text x=\"%.0f\" y=\"%.0f\" stroke=\"none\">", left + 20, top + 12);
+    PagePutText(svg, structure->kind_name[kind]);
+    (void)fputs("</text>\n", svg);
+  }
+
   (void)fputs("</svg>\n", svg);
 }
 
@@ -166,17 +168,95 @@ static void PutCorners(FILE *csv, const Structure *structure, const Faces *faces
     }
 }
 
-void PictureWrite(const Structure *structure, bool by_layer, const char *name, Page *page) {
+/* Writes NAME.svg, and NAME.csv with the corners of what it shows, and puts it on the page. */
+static void PutPicture(Page *page, const Structure *structure, bool by_layer, const char *name,
+                       const char *caption) {
   Faces faces = {.list = calloc(structure->tile_count * 2 * TILING_MAX_CORNERS + 1, sizeof(Face))};
-  Draft svg = {0}, csv = {0};
+  StringBuffer svg = {0}, csv = {0};
   if (faces.list) {
     for (size_t i = 0; i < structure->tile_count; i++)
       AddFaces(structure, &structure->tiles[i], &faces);
     KeepVisible(&faces);
-    if (DraftOpen(&svg)) PutFaces(svg.stream, structure, &faces, by_layer);
-    if (DraftOpen(&csv)) PutCorners(csv.stream, structure, &faces);
+    if (StringBufferOpen(&svg)) PutFaces(svg.stream, structure, &faces, by_layer);
+    if (StringBufferOpen(&csv)) PutCorners(csv.stream, structure, &faces);
   }
   free(faces.list);
-  (void)DraftSave(&svg, page->folder, name, ".svg", page->deferred);
-  (void)DraftSave(&csv, page->folder, name, ".csv", page->deferred);
+  (void)StringBufferSave(&svg, page->folder, name, ".svg", page->deferred);
+  (void)StringBufferSave(&csv, page->folder, name, ".csv", page->deferred);
+  PagePicture(page, name, caption);
+}
+
+/* Large enough to look random, and solved in a moment. */
+#define PICTURED_BASE "5/3"
+enum { MOST_SURFACES = 25000 };
+
+static const double tower_height_in_sides = 1.8, strip_height_in_sides = 1.1;
+
+static void PutPictures(Page *page, const TowerSeries *series, const TilingShape *shape,
+                        const Structure *structure) {
+  const char *form = structure->dimension == 2 ? "strip" : "tower";
+  const Text kinds = TextFormat("%s%s_cells", series->prefix, form),
+             layers = TextFormat("%s%s_layers", series->prefix, form);
+  (series->prefix[0] ? PageSubsection : PageSection)(page, "A %s", form);
+  PageText(page,
+           "A piece of a %s of the %s tiling on %s, drawn with its equilibrium weight in no field "
+           "and with no cell energies. It has %zu nodes, and repeats sideways. phason export "
+           "writes such pieces for other programs.",
+           form, shape->name, shape->base, structure->node_count);
+  PutPicture(page, structure, false, kinds.text, "The tiles by type.");
+  PutPicture(page, structure, true, layers.text,
+             "The same tiles, with one colour for each layer between two dead surfaces, as in the "
+             "paper's Figure 1(b). The colours repeat.");
+}
+
+/* A run whose tiling cannot be built again costs the page only its picture. */
+static PetscErrorCode Draw(Page *page, const TowerSeries *series, const TilingRequest *request) {
+  char message[TILING_MESSAGE_SIZE];
+  Tiling *tiling = NULL;
+  Structure *structure = NULL;
+  PetscFunctionBeginUser;
+  if (TilingCreate(request, &tiling, message) != TILING_OK) {
+    PageText(page, "There is no picture of this tiling. %s", message);
+    PetscFunctionReturn(0);
+  }
+  const TilingShape *shape = &tiling->shape;
+  const double height = shape->dimension == 2 ? strip_height_in_sides * shape->area
+                                              : tower_height_in_sides * sqrt(shape->area);
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  if (TowerDraw(tiling, &(Field){0}, height, 1, &structure) == 0)
+    PutPictures(page, series, shape, structure);
+  else
+    PageText(page, "There is no picture of this tiling. phason export on %s says why.",
+             shape->base);
+  StructureDestroy(&structure);
+  TilingDestroy(&tiling);
+  PetscCall(PetscPopErrorHandler());
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SectionPicture(Page *page, const TowerSeries *series, const RunSet *runs) {
+
+  if (strcmp(series->towers.tiling, PROBLEM_DEFAULT_TILING) == 0)
+    return Draw(page, series,
+                &(TilingRequest){.name = PROBLEM_DEFAULT_TILING, .base = PICTURED_BASE});
+
+  /* The widest exact run that is quick to solve again. */
+  const Run *run = NULL;
+  for (const Run *other = runs->list; other < runs->list + runs->count; other++) {
+    const json_t *visited = json_object_get(json_object_get(other->results, "graph"), "visited");
+    if (!RunCountsFor(other, series->towers.tiling) || !json_is_integer(visited) ||
+        json_integer_value(visited) > MOST_SURFACES)
+      continue;
+    if (!run || RunValue(other, "area", 0).value > RunValue(run, "area", 0).value) run = other;
+  }
+  if (!run) {
+    PageText(page, "For a picture of this tiling, add an exact run of at most %d surfaces.",
+             MOST_SURFACES);
+    return 0;
+  }
+  const json_t *text = json_object_get(json_object_get(run->results, "run"), "tiling_file");
+  return Draw(page, series,
+              &(TilingRequest){.name = RunText(run, "tiling"),
+                               .base = RunText(run, "base"),
+                               .text = json_string_value(text)});
 }

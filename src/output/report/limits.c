@@ -1,5 +1,6 @@
 /* Each quantity against the base's size and strain, and the elastic constants that follow. */
 #include <math.h>
+#include <string.h>
 
 #include "sections.h"
 
@@ -12,7 +13,7 @@ static const struct {
                {COMPLIANCE_Z, "1/C₃"}, {COUPLING, "−A₃ / 2B"}, {ZETA, "ζ"},
                {PACKING_FRACTION, "φ"}};
 
-static double Place(const Tower *tower, bool by_size) {
+static double Abscissa(const Tower *tower, bool by_size) {
   return by_size ? 1 / sqrt(tower->area) : MeanBaseStrain(tower);
 }
 
@@ -25,13 +26,13 @@ static void PlotTowers(Plot *plot, const TowerSet *towers, bool by_size,
     for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
       const Measured measured = value(tower, quantity);
       if (tower->stored != stored) continue;
-      PlotPoint(plot, Place(tower, by_size), measured.value, measured.error);
+      PlotPoint(plot, Abscissa(tower, by_size), measured.value, measured.error);
     }
   }
   for (int i = towers->count - 1; i >= 0; i--) {
     const Tower *tower = &towers->list[i];
     if (!strchr(tower->base, 'x'))
-      PlotLabel(plot, Place(tower, by_size), value(tower, quantity).value, tower->base);
+      PlotLabel(plot, Abscissa(tower, by_size), value(tower, quantity).value, tower->base);
   }
 }
 
@@ -43,8 +44,8 @@ static Measured QuantityOf(const Tower *tower, Quantity quantity) {
 static void PlotTrend(Plot *plot, const TowerSet *towers, const Trend *trend, bool by_size) {
   double low = 0, high = 0, least = trend->limit.value, most = least;
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
-    low = fmin(low, Place(tower, by_size));
-    high = fmax(high, Place(tower, by_size));
+    low = fmin(low, Abscissa(tower, by_size));
+    high = fmax(high, Abscissa(tower, by_size));
     least = fmin(least, tower->quantity[trend->quantity].value);
     most = fmax(most, tower->quantity[trend->quantity].value);
   }
@@ -57,13 +58,13 @@ static void PlotTrend(Plot *plot, const TowerSet *towers, const Trend *trend, bo
   }
 }
 
-static Plot *QuantityPlot(const Family *family, const char *name, int which, bool by_size) {
+static Plot *QuantityPlot(const TowerSeries *series, const char *name, int which, bool by_size) {
   const Quantity quantity = PLOTTED[which].quantity;
-  const Extrapolation *fit = &family->fit;
+  const Extrapolation *fit = &series->fit;
   Plot *plot =
       PlotCreate((PlotFrame){name, by_size ? "1 / √area" : "B", .y_label = PLOTTED[which].symbol});
-  PlotTrend(plot, &family->towers, &fit->trend[quantity], by_size);
-  PlotTowers(plot, &family->towers, by_size, QuantityOf, quantity);
+  PlotTrend(plot, &series->towers, &fit->trend[quantity], by_size);
+  PlotTowers(plot, &series->towers, by_size, QuantityOf, quantity);
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "limit");
   PlotPoint(plot, 0, fit->limit[quantity].value, fit->limit[quantity].error);
   PlotSeries(plot, PLOT_SQUARES, PLOT_GREEN, "paper's rule");
@@ -72,10 +73,10 @@ static Plot *QuantityPlot(const Family *family, const char *name, int which, boo
   return plot;
 }
 
-void SectionLimits(Page *page, const Family *family) {
-  if (!family->fitted) return;
-  PageSection(page, family->of_paper ? "Size and strain%.0s" : "Size and strain of %s",
-              family->towers.tiling);
+void SectionLimits(Page *page, const TowerSeries *series) {
+  if (!series->fitted) return;
+  PageSection(page, series->of_paper ? "Size and strain%.0s" : "Size and strain of %s",
+              series->towers.tiling);
   PageText(page, "A tower differs from the infinite tiling through its area and through the strain "
                  "B. One fit allows for both, and gives the large towers most weight. Each line "
                  "shows one of the two effects alone, so the towers, which have both, need not lie "
@@ -83,18 +84,19 @@ void SectionLimits(Page *page, const Family *family) {
   for (int which = 0; which < (int)(sizeof PLOTTED / sizeof *PLOTTED); which++)
     for (int by_size = 1; by_size >= 0; by_size--) {
       const Quantity quantity = PLOTTED[which].quantity;
-      const FileName name = FileNameOf("%s%s_by_%s", family->prefix, QUANTITY_NAMES[quantity].key,
-                                       by_size ? "size" : "strain");
-      if (!family->fit.trend[quantity].towers) continue;
-      PagePlot(page, QuantityPlot(family, name.text, which, by_size),
+      const Text name = TextFormat("%s%s_by_%s", series->prefix, QUANTITY_NAMES[quantity].key,
+                                   by_size ? "size" : "strain");
+      if (!series->fit.trend[quantity].towers) continue;
+      PagePlot(page, QuantityPlot(series, name.text, which, by_size),
                "%s against %s. Its limit is %s.%s", PLOTTED[which].symbol, by_size ? "size" : "B",
-               WordsOfMeasured(family->fit.limit[quantity]).text,
+               TextOfMeasured(series->fit.limit[quantity]).text,
                quantity == COUPLING ? " It stands for K₂/C₃, and scatters widely where B is small."
                                     : "");
     }
 }
 
-/* The ratio that C1 and C2 alone would give. */
+/* The ratio that C1 and C2 alone would give. With C_i = K1 + a_i K2 and c_i = 1/C_i, it is K2/K1
+ * = (c_2 - c_1) / (a_1 c_1 - a_2 c_2). */
 static Measured RatioOf(const Tower *tower, Quantity unused) {
   const Measured x = tower->quantity[COMPLIANCE_X], y = tower->quantity[COMPLIANCE_Y];
   const double along_x = ElasticityOfTower((Elasticity){0, 1}, 0),
@@ -112,17 +114,17 @@ static void PlotLevel(Plot *plot, double reach, double level) {
   PlotPoint(plot, NAN, NAN, 0);
 }
 
-static Plot *RatioPlot(const Family *family, const char *name) {
-  const double reach = Place(family->towers.list, true);
+static Plot *RatioPlot(const TowerSeries *series, const char *name) {
+  const double reach = Abscissa(series->towers.list, true);
   Plot *plot = PlotCreate((PlotFrame){name, "1 / √area", .y_label = "K₂ / K₁"});
   PlotSeries(plot, PLOT_LINE, PLOT_GREY, "waves go soft");
   PlotLevel(plot, reach, ELASTICITY_MOST_RATIO);
   PlotLevel(plot, reach, -ELASTICITY_MOST_RATIO);
   PlotSeries(plot, PLOT_DASHES, PLOT_GREY, "uniform strain goes soft");
   PlotLevel(plot, reach, ELASTICITY_LEAST_RATIO);
-  PlotTowers(plot, &family->towers, true, RatioOf, COUPLING);
+  PlotTowers(plot, &series->towers, true, RatioOf, COUPLING);
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "limit");
-  PlotPoint(plot, 0, family->fit.constants.ratio.value, family->fit.constants.ratio.error);
+  PlotPoint(plot, 0, series->fit.constants.ratio.value, series->fit.constants.ratio.error);
   PlotSeries(plot, PLOT_SQUARES, PLOT_GREEN, "rhombohedra, published");
   PlotPoint(plot, 0, RHOMBOHEDRA.k2.value / RHOMBOHEDRA.k1.value, 0);
   return plot;
@@ -130,73 +132,66 @@ static Plot *RatioPlot(const Family *family, const char *name) {
 
 static void PutConstants(Page *page, RowStyle style, const char *label,
                          const Constants *constants) {
-  PageRow(page, style);
-  PageCell(page, "%s", label);
+  PAGE_ROW(page, style, label);
   PageValue(page, constants->k1);
   PageValue(page, constants->k2);
   PageValue(page, constants->ratio);
 }
 
-static void PutConstantsTable(Page *page, const Family *family) {
-  const Extrapolation *fit = &family->fit;
+void SectionConstants(Page *page, const TowerSeries *series) {
+  const Text name = TextFormat("%sratio", series->prefix);
+  if (!series->fitted) return;
+  PageSection(page, series->of_paper ? "Elastic constants%.0s" : "Elastic constants of %s",
+              series->towers.tiling);
+  PageText(page, "Two constants fix all four of C₁ = K₁ + 1.285 K₂, C₂ = K₁ − 0.951 K₂, C₃ = K₁ − "
+                 "K₂/3 and A₃ = −2B K₂/C₃. Sₙ is the entropy per node, and ΔFₙ the free energy "
+                 "that a node pays for the strain of one link.");
+
+  const Extrapolation *fit = &series->fit;
   const Measured k1 = RHOMBOHEDRA.k1, k2 = RHOMBOHEDRA.k2, unknown = {NAN, NAN};
   const Measured ratio = {k2.value / k1.value,
                           hypot(k2.error, k1.error * k2.value / k1.value) / k1.value};
-  PageTableBegin(page, FileNameOf("%sconstants", family->prefix).text, 1,
+  PageTableBegin(page, TextFormat("%sconstants", series->prefix).text, 1,
                  "source|K₁|K₂|K₂/K₁|Sₙ|ΔFₙ");
   PutConstants(page, ROW_STRONG, "weighted fit", &fit->constants);
   PageValue(page, fit->limit[ENTROPY_PER_NODE]);
-  PageValue(page, FitCostPerNode(&family->towers, fit));
+  PageValue(page, FitCostPerNode(&series->towers, fit));
   PutConstants(page, ROW_PLAIN, "paper's rule, on these towers", &fit->pairs_constants);
   for (int i = 0; i < 2; i++) PageValue(page, unknown);
-  if (family->of_paper) {
-    static const char *const printed[] = {"paper", "0.8 to 1.1", "below 0",
-                                          "",      "0.047(10)",  "0.28"};
-    PageRow(page, ROW_QUOTED);
-    for (size_t i = 0; i < sizeof printed / sizeof *printed; i++) PageCell(page, "%s", printed[i]);
-  }
+  if (series->of_paper)
+    PAGE_ROW(page, ROW_QUOTED, "paper", "0.8 to 1.1", "below 0", "", "0.047(10)", "0.28");
   PutConstants(page, ROW_QUOTED, "rhombohedra, as the paper quotes them",
                &(Constants){k1, k2, .ratio = ratio});
   PageValue(page, RHOMBOHEDRA.entropy_per_node);
   PageValue(page, RhombohedraCostPerNode());
   PageTableEnd(page);
-}
 
-void SectionConstants(Page *page, const Family *family) {
-  const FileName name = FileNameOf("%sratio", family->prefix);
-  if (!family->fitted) return;
-  PageSection(page, family->of_paper ? "Elastic constants%.0s" : "Elastic constants of %s",
-              family->towers.tiling);
-  PageText(page, "Two constants fix all four of C₁ = K₁ + 1.285 K₂, C₂ = K₁ − 0.951 K₂, C₃ = K₁ − "
-                 "K₂/3 and A₃ = −2B K₂/C₃. Sₙ is the entropy per node, and ΔFₙ the free energy "
-                 "that a node pays for the strain of one link.");
-  PutConstantsTable(page, family);
   PagePlot(
-      page, RatioPlot(family, name.text),
+      page, RatioPlot(series, name.text),
       "K₂/K₁ against its limits of stability. Each tower's point comes from its C₁ and C₂ alone.");
 }
 
-void SectionFindings(Page *page, const Family *family) {
+void SectionFindings(Page *page, const TowerSeries *series) {
   Finding findings[FIT_FINDINGS];
-  PageSection(page, family->of_paper ? "Findings%.0s" : "Findings on %s", family->towers.tiling);
-  if (!family->fitted) {
+  PageSection(page, series->of_paper ? "Findings%.0s" : "Findings on %s", series->towers.tiling);
+  if (!series->fitted) {
     PageText(page,
              "The limits of infinite size and the elastic constants need towers on at least two "
              "bases. Add runs of solve, sample or scan.");
     return;
   }
-  if (isnan(family->fit.constants.k1.value))
+  if (isnan(series->fit.constants.k1.value))
     PageText(page,
              "These %d towers do not fix K₁ and K₂. Add larger bases that differ in the strain B.",
-             family->towers.count);
+             series->towers.count);
   else
     PageText(page,
              "From %d towers, K₁ = %s, K₂ = %s and Sᵥ = %s in the limit of infinite size. Lengths "
              "are in basis vectors and energies in kT.",
-             family->towers.count, WordsOfMeasured(family->fit.constants.k1).text,
-             WordsOfMeasured(family->fit.constants.k2).text,
-             WordsOfMeasured(family->fit.limit[ENTROPY]).text);
-  FitFindings(&family->towers, &family->fit, findings);
+             series->towers.count, TextOfMeasured(series->fit.constants.k1).text,
+             TextOfMeasured(series->fit.constants.k2).text,
+             TextOfMeasured(series->fit.limit[ENTROPY]).text);
+  FitFindings(&series->towers, &series->fit, findings);
   for (const Finding *finding = findings; finding < findings + FIT_FINDINGS; finding++)
     PageStatement(page, FindingHeadline(finding).text, finding->reason.text);
 }

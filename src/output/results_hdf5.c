@@ -1,17 +1,86 @@
-#include "hdf5_image.h"
-
+/* results.h5, made from the same JSON object as results.json. An object becomes a group, a value
+ * or a list of values a dataset with its units, and a list of objects a group with one column
+ * for each key. null becomes infinity.
+ *
+ * The file is laid out in memory, so that HDF5 never meets a full disk or a file system without
+ * locks. It ends with a checksum of the rest, which HDF5 ignores. */
 #include <hdf5.h>
 #include <math.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "phason/output/values.h"
-#include "units.h"
+#include "results_parts.h"
+
+/* L is the length of a basis vector. Entropies are in k_B and energies in kT. A key that means
+ * several things is listed with its group. The members of Thermodynamics have theirs in
+ * STATE_VARIABLES. */
+static const struct {
+  const char *key, *units;
+} UNITS[] = {
+    {"area", "L^2"},
+    {"mu", "kT/L^3"},
+    {"cell_energy", "kT"},
+    {"free_energy_error", "kT/L^3"},
+    {"entropy_correction", "k_B/L^3"},
+    {"K1", "kT/L^3"},
+    {"K2", "kT/L^3"},
+    {"delta_f_per_node", "kT"},
+    {"g_parallel", "1/L"},
+    {"g_perp", "1/L"},
+    {"q", "1/L"},
+    {"intensity", "L^3"},
+    {"sides", "L"},
+    {"height", "L"},
+    {"volume", "L^3"},
+    {"covariance", "L^5"},
+    {"perp_variance", "L^2"},
+    {"perp_variance/min", "L^2"},
+    {"perp_variance/mean", "L^2"},
+    {"debye_waller", "L^2"},
+    {"edge", "angstrom"},
+    {"debye_waller_angstrom2", "angstrom^2"},
+    {"mu_zeta", "kT"},
+    {"grid/low", "kT/L^3"},
+    {"grid/high", "kT/L^3"},
+    {"fit/residual", "k_B/L^3"},
+    {"residuals/stiffness", "1"},
+    {"seconds", "s"},
+    {"busy_seconds", "s"},
+    {"start_bytes", "byte"},
+    {"peak_bytes", "byte"},
+    {"memory_bytes", "byte"},
+    {"checkpoint_bytes", "byte"},
+    {"graph_bytes", "byte"},
+    {"disk_bytes", "byte"},
+    {"surface_bytes", "byte"},
+    {"seconds_per_surface", "s"},
+    {"core_hours", "h"},
+    {"bytes_sent", "byte"},
+    {"bytes", "byte"},
+};
+
+static const char *FindUnits(const char *key) {
+  for (const StateVariable *variable = STATE_VARIABLES; variable->key; variable++)
+    if (strcmp(key, variable->key) == 0) return variable->units;
+  for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; i++)
+    if (strcmp(key, UNITS[i].key) == 0) return UNITS[i].units;
+  return NULL;
+}
+
+/* "1" for a pure number. A plane tiling has areas for volumes, and its base is a length. */
+static const char *UnitsOf(const char *group, const char *key, bool plane) {
+  static const char *const in_plane[][2] = {
+      {"kT/L^3", "kT/L^2"}, {"k_B/L^3", "k_B/L^2"}, {"1/L^3", "1/L^2"}, {"L^3", "L^2"}};
+  const char *units = FindUnits(TextFormat("%s/%s", group, key).text);
+  if (!units) units = FindUnits(key);
+  if (!units) return "1";
+  for (size_t i = 0; plane && i < sizeof in_plane / sizeof *in_plane; i++)
+    if (strcmp(units, in_plane[i][0]) == 0) return in_plane[i][1];
+  return plane && strcmp(key, "area") == 0 ? "L" : units;
+}
 
 /* One element of a dataset. All three are stored in eight bytes. */
 typedef union {
@@ -74,11 +143,6 @@ static hid_t TextType(void) {
   return H5I_INVALID_HID;
 }
 
-static hid_t TypeOf(Kind kind) {
-  if (kind == KIND_TEXT) return TextType();
-  return H5Tcopy(kind == KIND_INTEGER ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE);
-}
-
 /* HDF5 refuses an invalid handle, so a failed step shows in the last one, here and below. */
 static bool WriteUnits(hid_t dataset, const char *units) {
   const hid_t type = TextType(), space = H5Screate(H5S_SCALAR);
@@ -94,7 +158,10 @@ static bool WriteDataset(hid_t group, const char *name, const Table *table, cons
   Element *elements = calloc(count + 1, sizeof *elements);
   if (!elements) return false;
   for (size_t i = 0; i < count; i++) elements[i] = ElementOf(Entry(table, i), table->kind);
-  const hid_t type = TypeOf(table->kind);
+  const hid_t type =
+      table->kind == KIND_TEXT
+          ? TextType()
+          : H5Tcopy(table->kind == KIND_INTEGER ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE);
   const hid_t space =
       table->rank ? H5Screate_simple(table->rank, table->size, NULL) : H5Screate(H5S_SCALAR);
   const hid_t dataset = H5Dcreate2(group, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
@@ -106,34 +173,25 @@ static bool WriteDataset(hid_t group, const char *name, const Table *table, cons
   return H5Dclose(dataset) >= 0 && ok;
 }
 
-/* Turns a list of like objects into an object of lists. */
-static json_t *Columns(const json_t *rows) {
-  json_t *columns = json_object(), *first = NULL;
-  const char *key = NULL;
-  json_object_foreach(json_array_get(rows, 0), key, first) {
-    json_t *column = json_array();
-    for (size_t i = 0; i < json_array_size(rows); i++)
-      ValueAppend(&column, json_incref(json_object_get(json_array_get(rows, i), key)));
-    ValueSet(&columns, key, column);
-  }
-  return columns;
-}
-
-/* A list whose entries differ in shape becomes an object with the keys 0, 1 and so on. */
+/* What a group holds. A list of like objects becomes an object of lists, and a list whose entries
+ * differ in shape an object with the keys 0, 1 and so on. */
 static json_t *Members(json_t *value) {
   if (json_is_object(value)) return json_incref(value);
-  if (json_is_object(json_array_get(value, 0))) return Columns(value);
-  json_t *members = json_object();
-  for (size_t i = 0; i < json_array_size(value); i++) {
-    char key[24];
-    (void)snprintf(key, sizeof key, "%zu", i);
-    ValueSet(&members, key, json_incref(json_array_get(value, i)));
+  json_t *members = json_object(), *first_row = json_array_get(value, 0), *unused = NULL;
+  const char *key = NULL;
+  json_object_foreach(first_row, key, unused) {
+    json_t *column = json_array();
+    for (size_t i = 0; i < json_array_size(value); i++)
+      ValueAppend(&column, json_incref(json_object_get(json_array_get(value, i), key)));
+    ValueSet(&members, key, column);
   }
+  for (size_t i = 0; !json_is_object(first_row) && i < json_array_size(value); i++)
+    ValueSet(&members, TextFormat("%zu", i).text, json_incref(json_array_get(value, i)));
   return members;
 }
 
 /* Takes over `object`, and closes `group`. */
-// NOLINTNEXTLINE(misc-no-recursion): the trees are the program's own, and a few levels deep
+// NOLINTNEXTLINE(misc-no-recursion): the results are the program's own, and a few levels deep
 static bool WriteGroup(hid_t group, json_t *object, const char *name, bool plane) {
   bool ok = object && group >= 0;
   const char *key = NULL;
@@ -164,7 +222,7 @@ static void *CopyImage(hid_t file, size_t *size) {
   return image;
 }
 
-bool Hdf5ImageIsWhole(const char *path) {
+bool ResultsHdf5IsWhole(const char *path) {
   XXH64_canonical_t checksum;
   struct stat status;
   FILE *file = fopen(path, "rbe");
@@ -180,7 +238,7 @@ bool Hdf5ImageIsWhole(const char *path) {
   return whole;
 }
 
-void *Hdf5Image(json_t *tree, size_t *size) {
+void *ResultsHdf5Image(json_t *tree, size_t *size) {
   enum { GROWTH_BYTES = 1 << 16 };
   void *image = NULL;
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);

@@ -1,26 +1,15 @@
-#include "phason/output/scatter_report.h"
-
+/* The results of scatter: the keys of results.json, intensity.csv, the contours and the printed
+ * table. */
 #include <math.h>
 
 #include "phason/output/results.h"
+#include "phason/output/scatter_report.h"
 #include "phason/output/values.h"
 
 enum { ANGLES = 180, CONTOURS = 5, PRINTED_ANGLES = 12 };
 
 static double GridPlace(ScatterGrid grid, int i) {
   return grid.extent * (2 * i - (grid.points - 1)) / (grid.points - 1);
-}
-
-static json_t *IntensityRows(const Scattering *scattering, ScatterGrid grid) {
-  json_t *rows = json_array();
-  for (int j = 0; j < grid.points; j++) {
-    json_t *row = json_array();
-    for (int i = 0; i < grid.points; i++)
-      ValueAppend(
-          &row, ValueOrNull(ScatteringInPlane(scattering, GridPlace(grid, i), GridPlace(grid, j))));
-    ValueAppend(&rows, row);
-  }
-  return rows;
 }
 
 json_t *ScatterResults(const Problem *problem, const Scattering *scattering, ScatterGrid grid) {
@@ -38,24 +27,32 @@ json_t *ScatterResults(const Problem *problem, const Scattering *scattering, Sca
                      ValueNumbers(scattering->across, 3), "normal",
                      ValueNumbers(scattering->normal, 3)));
   ValueSet(&tree, "q", places);
-  ValueSet(&tree, "intensity", IntensityRows(scattering, grid));
+  json_t *rows = json_array();
+  for (int j = 0; j < grid.points; j++) {
+    json_t *row = json_array();
+    for (int i = 0; i < grid.points; i++)
+      ValueAppend(
+          &row, ValueOrNull(ScatteringInPlane(scattering, GridPlace(grid, i), GridPlace(grid, j))));
+    ValueAppend(&rows, row);
+  }
+  ValueSet(&tree, "intensity", rows);
   return tree;
 }
 
 bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char *folder,
                       DeferredError *deferred) {
-  Draft draft;
-  if (DraftOpen(&draft)) (void)fputs("along,across,qx,qy,qz,intensity\n", draft.stream);
-  for (int place = 0; draft.stream && place < grid.points * grid.points; place++) {
+  StringBuffer buffer;
+  if (StringBufferOpen(&buffer)) (void)fputs("along,across,qx,qy,qz,intensity\n", buffer.stream);
+  for (int place = 0; buffer.stream && place < grid.points * grid.points; place++) {
     const double along = GridPlace(grid, place % grid.points),
                  across = GridPlace(grid, place / grid.points);
-    (void)fprintf(draft.stream, "%.12g,%.12g,", along, across);
+    (void)fprintf(buffer.stream, "%.12g,%.12g,", along, across);
     for (int i = 0; i < 3; i++)
-      (void)fprintf(draft.stream, "%.12g,",
+      (void)fprintf(buffer.stream, "%.12g,",
                     along * scattering->along[i] + across * scattering->across[i] + 0.0);
-    (void)fprintf(draft.stream, "%.12g\n", ScatteringInPlane(scattering, along, across));
+    (void)fprintf(buffer.stream, "%.12g\n", ScatteringInPlane(scattering, along, across));
   }
-  return DraftSave(&draft, folder, "intensity", ".csv", deferred);
+  return StringBufferSave(&buffer, folder, "intensity", ".csv", deferred);
 }
 
 static double AtUnitDistance(const Scattering *scattering, double angle) {

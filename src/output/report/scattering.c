@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "phason/output/scatter_report.h"
-#include "phason/output/values.h"
 #include "sections.h"
 
 static const struct {
@@ -12,7 +11,7 @@ static const struct {
              {"threefold", {1, 0, 1, 1, 0, 0}},
              {"fivefold", {2, 1, 1, 1, 1, 1}}};
 
-static void PutPeak(Page *page, FileName name, const char *lead, const Scattering *scattering,
+static void PutPeak(Page *page, Text name, const char *lead, const Scattering *scattering,
                     double extent) {
   char indices[VALUE_TEXT_SIZE];
   double normal[3];
@@ -28,21 +27,6 @@ static void PutPeak(Page *page, FileName name, const char *lead, const Scatterin
           : " These are unstable to uniform strain.");
 }
 
-static void PutFitted(Page *page, const Family *family) {
-  const Elasticity fitted = {family->fit.constants.k1.value, family->fit.constants.k2.value};
-  if (ElasticityStability(fitted) == UNSTABLE_TO_WAVES) {
-    PageText(page, "The fitted constants do not make every phason wave stable, so they predict no "
-                   "finite intensity.");
-    return;
-  }
-  for (size_t i = 0; i < sizeof PEAKS / sizeof *PEAKS; i++) {
-    const Scattering scattering = ScatteringAround(fitted, PEAKS[i].indices, (double[3]){0});
-    PutPeak(page, FileNameOf("%sscattering_%s", family->prefix, PEAKS[i].axis),
-            FileNameOf("From the fit: the %s", PEAKS[i].axis).text, &scattering,
-            SCATTER_DEFAULT_GRID.extent);
-  }
-}
-
 static void PutRun(Page *page, const Run *run, int number) {
   const Elasticity given = {RunValue(run, "K1", 0).value, RunValue(run, "K2", 0).value};
   const json_t *plane = json_object_get(json_object_get(run->results, "plane"), "normal");
@@ -51,13 +35,13 @@ static void PutRun(Page *page, const Run *run, int number) {
   for (int i = 0; i < 3; i++) normal[i] = json_number_value(json_array_get(plane, i));
   if (ElasticityStability(given) == UNSTABLE_TO_WAVES) return;
   const Scattering scattering = ScatteringAround(given, indices, normal);
-  PutPeak(page, FileNameOf("scattering_%d", number),
-          FileNameOf("From a run of scatter%s: the", StoredMark(run)).text, &scattering,
+  PutPeak(page, TextFormat("scattering_%d", number),
+          TextFormat("From a run of scatter%s: the", StoredMark(run)).text, &scattering,
           fabs(RunValue(run, "q", 0).value));
 }
 
-void SectionScattering(Page *page, const Family *family, const RunSet *runs) {
-  const bool fitted = family && family->fitted && isfinite(family->fit.constants.k1.value);
+void SectionScattering(Page *page, const TowerSeries *series, const RunSet *runs) {
+  const bool fitted = series->fitted && isfinite(series->fit.constants.k1.value);
   int count = 0;
   for (int i = 0; i < runs->count; i++) count += RunIs(&runs->list[i], "scatter");
   if (!fitted && !count) return;
@@ -65,7 +49,17 @@ void SectionScattering(Page *page, const Family *family, const RunSet *runs) {
   PageText(page, "Phason waves scatter with the intensity G⊥ · K⁻¹(q) · G⊥ at q from a Bragg peak, "
                  "in units of that peak's own. It doubles from each contour to the next one in. "
                  "The shapes depend on K₂/K₁ alone, and would be circles if K₂ were 0.");
-  if (fitted) PutFitted(page, family);
+  const Elasticity limit = {series->fit.constants.k1.value, series->fit.constants.k2.value};
+  const bool unstable = fitted && ElasticityStability(limit) == UNSTABLE_TO_WAVES;
+  if (unstable)
+    PageText(page, "The fitted constants do not make every phason wave stable, so they predict no "
+                   "finite intensity.");
+  for (size_t i = 0; fitted && !unstable && i < sizeof PEAKS / sizeof *PEAKS; i++) {
+    const Scattering scattering = ScatteringAround(limit, PEAKS[i].indices, (double[3]){0});
+    PutPeak(page, TextFormat("%sscattering_%s", series->prefix, PEAKS[i].axis),
+            TextFormat("From the fit: the %s", PEAKS[i].axis).text, &scattering,
+            SCATTER_DEFAULT_GRID.extent);
+  }
   for (int i = 0, number = 0; i < runs->count; i++)
     if (RunIs(&runs->list[i], "scatter")) PutRun(page, &runs->list[i], ++number);
 }

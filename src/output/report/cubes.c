@@ -1,7 +1,7 @@
 /* The paper's two appendices, from each run of cubes. */
 #include <math.h>
+#include <string.h>
 
-#include "phason/output/values.h"
 #include "sections.h"
 
 /* The order of the rows in PutFigures. */
@@ -9,7 +9,7 @@ static const char *const PRINTED_FOR_5_3[] = {"316",    "32",     "0.205", "2.66
                                               "0.2154", "0.2758", "0.010", ""};
 
 static Measured Exact(const json_t *object, const char *key) {
-  return (Measured){ValueRead(json_object_get(object, key)), 0};
+  return (Measured){ValueReadMember(object, key, 0), 0};
 }
 
 static void PutFigures(Page *page, const Run *run, int number) {
@@ -29,12 +29,11 @@ static void PutFigures(Page *page, const Run *run, int number) {
               {"mean variance in perp space", Exact(variance, "mean")},
               {"Debye-Waller factor", RunValue(run, "debye_waller", 0)},
               {"the same in Å²", RunValue(run, "debye_waller_angstrom2", 0)}};
-  PageTableBegin(page, FileNameOf("cubes_%d", number).text, 1,
+  PageTableBegin(page, TextFormat("cubes_%d", number).text, 1,
                  of_paper ? "quantity|phason|paper" : "quantity|phason");
   for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
     if (isnan(rows[i].value.value)) continue;
-    PageRow(page, ROW_PLAIN);
-    PageCell(page, "%s", rows[i].label);
+    PAGE_ROW(page, ROW_PLAIN, rows[i].label);
     PageValue(page, rows[i].value);
     if (of_paper) PageCell(page, "%s", PRINTED_FOR_5_3[i]);
   }
@@ -44,56 +43,44 @@ static void PutFigures(Page *page, const Run *run, int number) {
              RunValue(run, "edge", 0).value);
 }
 
-static void PutModes(Page *page, const Run *run, int number) {
-  const json_t *modes = json_object_get(run->results, "fourier");
-  PageTableBegin(page, FileNameOf("cubes_%d_waves", number).text, 1, "wavevector|K₁|K₂|K₂/K₁");
-  for (size_t i = 0; i < json_array_size(modes); i++) {
-    const json_t *mode = json_array_get(modes, i), *q = json_object_get(mode, "q");
-    const Measured k1 = Exact(mode, "K1"), k2 = Exact(mode, "K2"), unknown = {NAN, NAN};
-    PageRow(page, ROW_PLAIN);
-    PageCell(page, "(%.3g, %.3g, %.3g)", ValueRead(json_array_get(q, 0)),
-             ValueRead(json_array_get(q, 1)), ValueRead(json_array_get(q, 2)));
-    PageValue(page, isfinite(k1.value) ? k1 : unknown);
-    PageValue(page, isfinite(k2.value) ? k2 : unknown);
-    PageValue(page, (Measured){k2.value / k1.value, 0});
-  }
-  PageTableEnd(page);
-}
-
-static Plot *ClassPlot(const Run *run, const char *name) {
-  const json_t *classes = json_object_get(run->results, "class_list");
-  Plot *plot = PlotCreate((PlotFrame){name, "variance in perp space", .y_label = "nodes"});
-  PlotSeries(plot, PLOT_DOTS, PLOT_BLUE, "symmetry classes");
-  for (size_t i = 0; i < json_array_size(classes); i++)
-    PlotPoint(plot, Exact(json_array_get(classes, i), "perp_variance").value,
-              Exact(json_array_get(classes, i), "nodes").value, 0);
-  return plot;
-}
-
-static void PutNodeCounts(Page *page, const Run *run, int number) {
-  const char *nodes = NULL;
-  json_t *count = NULL;
-  PageTableBegin(page, FileNameOf("cubes_%d_nodes", number).text, 0, "nodes|tilings");
-  json_object_foreach(json_object_get(run->results, "by_nodes"), nodes, count) {
-    PageRow(page, ROW_PLAIN);
-    PageCell(page, "%s", nodes);
-    PageCell(page, "%.0f", ValueRead(count));
-  }
-  PageTableEnd(page);
-}
-
 static void PutCubes(Page *page, const Run *run, int number) {
-  const FileName name = FileNameOf("cubes_%d_classes", number);
+  const Text name = TextFormat("cubes_%d_classes", number);
   PageSubsection(page, "The box %s%s", RunText(run, RunText(run, "box")[0] ? "box" : "base"),
                  StoredMark(run));
   PutFigures(page, run, number);
   PageText(page, "The two longest waves give these constants. Even they are short, so take them as "
                  "a check on the signs.");
-  PutModes(page, run, number);
-  PutNodeCounts(page, run, number);
-  if (RunValue(run, "classes", 0).value > 1)
-    PagePlot(page, ClassPlot(run, name.text),
-             "Each class's nodes, against its variance in perp space.");
+  const json_t *modes = json_object_get(run->results, "fourier");
+  PageTableBegin(page, TextFormat("cubes_%d_waves", number).text, 1, "wavevector|K₁|K₂|K₂/K₁");
+  for (size_t i = 0; i < json_array_size(modes); i++) {
+    const json_t *mode = json_array_get(modes, i);
+    const Measured k1 = Exact(mode, "K1"), k2 = Exact(mode, "K2"), unknown = {NAN, NAN};
+    PAGE_ROW(page, ROW_PLAIN,
+             TextFormat("(%.3g, %.3g, %.3g)", ValueReadMember(mode, "q", 0),
+                        ValueReadMember(mode, "q", 1), ValueReadMember(mode, "q", 2))
+                 .text);
+    PageValue(page, isfinite(k1.value) ? k1 : unknown);
+    PageValue(page, isfinite(k2.value) ? k2 : unknown);
+    PageValue(page, (Measured){k2.value / k1.value, 0});
+  }
+  PageTableEnd(page);
+
+  const char *nodes = NULL;
+  json_t *count = NULL;
+  PageTableBegin(page, TextFormat("cubes_%d_nodes", number).text, 0, "nodes|tilings");
+  json_object_foreach(json_object_get(run->results, "by_nodes"), nodes, count) {
+    PAGE_ROW(page, ROW_PLAIN, nodes, TextFormat("%.0f", ValueRead(count)).text);
+  }
+  PageTableEnd(page);
+
+  if (!(RunValue(run, "classes", 0).value > 1)) return;
+  const json_t *classes = json_object_get(run->results, "class_list");
+  Plot *plot = PlotCreate((PlotFrame){name.text, "variance in perp space", .y_label = "nodes"});
+  PlotSeries(plot, PLOT_DOTS, PLOT_BLUE, "symmetry classes");
+  for (size_t i = 0; i < json_array_size(classes); i++)
+    PlotPoint(plot, Exact(json_array_get(classes, i), "perp_variance").value,
+              Exact(json_array_get(classes, i), "nodes").value, 0);
+  PagePlot(page, plot, "Each class's nodes, against its variance in perp space.");
 }
 
 void SectionCubes(Page *page, const RunSet *runs) {

@@ -1,7 +1,7 @@
 /* What each scan shows: the entropy against the strain and against zeta. */
 #include <math.h>
+#include <string.h>
 
-#include "phason/output/values.h"
 #include "sections.h"
 
 enum { RAYS = 120, RAY_HALVINGS = 30 };
@@ -54,19 +54,15 @@ static void PlotContour(Plot *plot, const Map *map, double level) {
     double inside = 0, outside = map->width + map->height;
     for (int i = 0; i < RAY_HALVINGS; i++) {
       const double middle = (inside + outside) / 2;
-      *(MapAt(map, map->top[0] + middle * dx, map->top[1] + middle * dy) > level ? &inside
-                                                                                 : &outside) =
-          middle;
+      if (MapAt(map, map->top[0] + middle * dx, map->top[1] + middle * dy) > level)
+        inside = middle;
+      else
+        outside = middle;
     }
     const double i = map->top[0] + outside * dx, j = map->top[1] + outside * dy;
     const bool on_map = !isnan(MapAt(map, i, j));
     PlotPoint(plot, on_map ? Between(map->x, i) : NAN, on_map ? Between(map->y, j) : NAN, 0);
   }
-}
-
-static double OfPoint(const json_t *point, const char *key, int place) {
-  const json_t *value = json_object_get(point, key);
-  return json_is_array(value) ? At(value, place) : ValueRead(value);
 }
 
 static int AxisOf(const json_t *tree, int place) {
@@ -78,7 +74,7 @@ static void PutContours(Page *page, const Run *run, int number) {
   const json_t *tree = json_object_get(run->results, "entropy_map");
   const Map map = MapRead(tree);
   const int x = AxisOf(tree, 0), y = AxisOf(tree, 1);
-  const FileName name = FileNameOf("scan_%d_contours", number);
+  const Text name = TextFormat("scan_%d_contours", number);
   if (map.width < 2 || map.height < 2) return;
   const double edges[] = {MapAt(&map, 0, map.top[1]), MapAt(&map, map.width - 1, map.top[1]),
                           MapAt(&map, map.top[0], 0), MapAt(&map, map.top[0], map.height - 1)};
@@ -106,8 +102,8 @@ static Plot *ListPlot(PlotFrame frame, const Run *run, const char *list_key, con
   Plot *plot = PlotCreate(frame);
   PlotSeries(plot, PLOT_DOTS, PLOT_BLUE, "solved points");
   for (size_t i = 0; i < json_array_size(list); i++)
-    PlotPoint(plot, OfPoint(json_array_get(list, i), x_key, x_place),
-              OfPoint(json_array_get(list, i), y_key, 0), 0);
+    PlotPoint(plot, ValueReadMember(json_array_get(list, i), x_key, x_place),
+              ValueReadMember(json_array_get(list, i), y_key, 0), 0);
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "maximum");
   if (json_array_size(list))
     PlotPoint(plot, RunValue(run, x_key, x_place).value, RunValue(run, y_key, 0).value, 0);
@@ -115,13 +111,10 @@ static Plot *ListPlot(PlotFrame frame, const Run *run, const char *list_key, con
 }
 
 static void PutCurves(Page *page, const Run *run, int number) {
-  const int last =
-      (int)fmin(fmax(1, (double)json_array_size(json_object_get(run->results, "strain"))),
-                TILING_MAX_AXES) -
-      1;
-  const FileName names[] = {FileNameOf("scan_%d_entropy", number),
-                            FileNameOf("scan_%d_zeta", number),
-                            FileNameOf("scan_%d_packing", number)};
+  const int axes = (int)json_array_size(json_object_get(run->results, "strain"));
+  const int last = PetscMin(PetscMax(axes, 1), TILING_MAX_AXES) - 1;
+  const Text names[] = {TextFormat("scan_%d_entropy", number), TextFormat("scan_%d_zeta", number),
+                        TextFormat("scan_%d_packing", number)};
   PagePlot(page,
            ListPlot((PlotFrame){names[0].text, STRAIN_NAMES[last], .y_label = "Sᵥ"}, run, "points",
                     "strain", last, "entropy_per_volume"),
@@ -138,31 +131,26 @@ static void PutCurves(Page *page, const Run *run, int number) {
            "The packing fraction against %s, at all points of the grid.", STRAIN_NAMES[last]);
 }
 
-static void PutScan(Page *page, const Run *run, int number) {
-  const bool by_layer = strcmp(RunText(run, "protocol"), "layer") == 0;
-  PageSubsection(page, "%s on %s, weighted by %s%s", RunText(run, "tiling"), RunText(run, "base"),
-                 by_layer ? "the layer as in the paper" : "volume", StoredMark(run));
-  PageText(page, "A cubic through %zu points has its maximum at Sᵥ = %s.",
-           json_array_size(json_object_get(run->results, "points")),
-           WordsOfMeasured(RunValue(run, "entropy_per_volume", 0)).text);
-  PageTableBegin(page, FileNameOf("scan_%d", number).text, 1, "axis|strain A|stiffness C");
-  for (int axis = 0; axis < TILING_MAX_AXES && !isnan(RunValue(run, "strain", axis).value);
-       axis++) {
-    PageRow(page, ROW_PLAIN);
-    PageCell(page, "%d", axis + 1);
-    PageValue(page, RunValue(run, "strain", axis));
-    PageValue(page, RunValue(run, "stiffness", axis));
-  }
-  PageTableEnd(page);
-  PutContours(page, run, number);
-  PutCurves(page, run, number);
-}
-
 void SectionScans(Page *page, const RunSet *runs) {
   for (int i = 0, number = 0; i < runs->count; i++) {
     const Run *run = &runs->list[i];
     if (!RunIs(run, "scan") || isnan(RunValue(run, "entropy_per_volume", 0).value)) continue;
     if (!number++) PageSection(page, "Entropy against strain");
-    PutScan(page, run, number);
+    const bool by_layer = strcmp(RunText(run, "protocol"), "layer") == 0;
+    PageSubsection(page, "%s on %s, weighted by %s%s", RunText(run, "tiling"), RunText(run, "base"),
+                   by_layer ? "the layer as in the paper" : "volume", StoredMark(run));
+    PageText(page, "A cubic through %zu points has its maximum at Sᵥ = %s.",
+             json_array_size(json_object_get(run->results, "points")),
+             TextOfMeasured(RunValue(run, "entropy_per_volume", 0)).text);
+    PageTableBegin(page, TextFormat("scan_%d", number).text, 1, "axis|strain A|stiffness C");
+    for (int axis = 0; axis < TILING_MAX_AXES && !isnan(RunValue(run, "strain", axis).value);
+         axis++) {
+      PAGE_ROW(page, ROW_PLAIN, TextFormat("%d", axis + 1).text);
+      PageValue(page, RunValue(run, "strain", axis));
+      PageValue(page, RunValue(run, "stiffness", axis));
+    }
+    PageTableEnd(page);
+    PutContours(page, run, number);
+    PutCurves(page, run, number);
   }
 }

@@ -1,10 +1,8 @@
-/* docs/cubes.md describes each key. */
-#include "phason/output/cubes_report.h"
-
+/* The results of cubes: the keys of results.json, and the printed table. */
 #include <math.h>
 
-#include "phason/output/results.h"
-#include "phason/output/values.h"
+#include "phason/output/cubes_report.h"
+#include "results_parts.h"
 
 enum { CLASSES_SHOWN = 40 };
 
@@ -15,12 +13,12 @@ static json_t *NumberIfAny(double number) {
 static json_t *ByNodes(const Cubes *cubes) {
   json_t *counts = json_object();
   for (int nodes = 0, left = cubes->tilings; left > 0; nodes++) {
-    char key[16];
+
     int tilings = 0;
     for (int i = 0; i < cubes->class_count; i++)
       if (cubes->classes[i].nodes == nodes) tilings += cubes->classes[i].members;
-    (void)snprintf(key, sizeof key, "%d", nodes);
-    if (tilings) ValueSet(&counts, key, json_integer(tilings));
+
+    if (tilings) ValueSet(&counts, TextFormat("%d", nodes).text, json_integer(tilings));
     left -= tilings;
   }
   return counts;
@@ -52,47 +50,40 @@ static json_t *ClassList(const Cubes *cubes, int kinds) {
   return list;
 }
 
-static void AddBox(json_t **tree, const TilingShape *shape, const Box *box) {
-  json_t *names = json_array(), *sides = json_array(), *strain = json_array();
-  for (int i = 0; i < shape->kinds; i++) ValueAppend(&names, json_string(shape->kind_name[i]));
-  for (int axis = 0; axis < 3; axis++) {
-    ValueAppend(&sides, ValueNumber(BoxLength(box, axis)));
-    ValueAppend(&strain, ValueNumber(BoxStrain(box, axis)));
-  }
-  ValueSet(tree, "box", json_string(BoxSpell(box, 0, 3).text));
-  ValueSet(tree, "sides", sides);
-  ValueSet(tree, "strain", strain);
-  ValueSet(tree, "tile_names", names);
-  ValueSet(tree, "symmetries", json_integer(BoxSymmetries(box)));
-}
-
-static void AddMeans(json_t **tree, int kinds, const CubesStatistics *statistics) {
-  ValueSet(tree, "volume", ValueNumber(statistics->volume));
-  ValueSet(tree, "entropy_per_volume", ValueNumber(statistics->entropy_per_volume));
-  ValueSet(tree, "entropy_per_node",
-           ValueNumber(statistics->entropy_per_volume / statistics->node_density));
-  for (int i = 0; i < statistics->figure_count; i++)
-    ValueSet(tree, statistics->figures[i].key, ValueNumber(statistics->figures[i].value));
-  ValueSet(tree, "node_density", ValueNumber(statistics->node_density));
-  ValueSet(tree, "tile_density", ValueNumbers(statistics->tile_density, kinds));
-  ValueSet(tree, "stiffness", ValuesOrNull(statistics->modes[0].stiffness, 3));
-  ValueSet(tree, "fourier", ModeList(statistics->modes));
-  ValueSet(tree, "perp_variance",
-           json_pack("{so so}", "min", ValueNumber(statistics->least_perp_variance), "mean",
-                     ValueNumber(statistics->mean_perp_variance)));
-  ValueSet(tree, "debye_waller", ValueNumber(statistics->debye_waller));
-}
-
 json_t *ResultsOfCubes(const Problem *problem, const Cubes *cubes,
                        const CubesStatistics *statistics, double edge) {
   const TilingShape *shape = &problem->tiling->shape;
   const CubesRequest *request = &cubes->request;
   json_t *tree = ResultsBegin(problem, "exact");
-  AddBox(&tree, shape, &request->box);
+  const Box *box = &request->box;
+  json_t *sides = json_array(), *strain = json_array();
+
+  for (int axis = 0; axis < 3; axis++) {
+    ValueAppend(&sides, ValueNumber(BoxLength(box, axis)));
+    ValueAppend(&strain, ValueNumber(BoxStrain(box, axis)));
+  }
+  ValueSet(&tree, "box", json_string(BoxSpell(box, 0, 3).text));
+  ValueSet(&tree, "sides", sides);
+  ValueSet(&tree, "strain", strain);
+  ValueSet(&tree, "tile_names", ResultsTileNames(shape));
+  ValueSet(&tree, "symmetries", json_integer(BoxSymmetries(box)));
   ValueSet(&tree, "tilings", json_integer(cubes->tilings));
   ValueSet(&tree, "classes", json_integer(cubes->class_count));
   ValueSet(&tree, "by_nodes", ByNodes(cubes));
-  AddMeans(&tree, shape->kinds, statistics);
+  ValueSet(&tree, "volume", ValueNumber(statistics->volume));
+  ValueSet(&tree, "entropy_per_volume", ValueNumber(statistics->entropy_per_volume));
+  ValueSet(&tree, "entropy_per_node",
+           ValueNumber(statistics->entropy_per_volume / statistics->node_density));
+  for (int i = 0; i < statistics->figure_count; i++)
+    ValueSet(&tree, statistics->figures[i].key, ValueNumber(statistics->figures[i].value));
+  ValueSet(&tree, "node_density", ValueNumber(statistics->node_density));
+  ValueSet(&tree, "tile_density", ValueNumbers(statistics->tile_density, shape->kinds));
+  ValueSet(&tree, "stiffness", ValuesOrNull(statistics->modes[0].stiffness, 3));
+  ValueSet(&tree, "fourier", ModeList(statistics->modes));
+  ValueSet(&tree, "perp_variance",
+           json_pack("{so so}", "min", ValueNumber(statistics->least_perp_variance), "mean",
+                     ValueNumber(statistics->mean_perp_variance)));
+  ValueSet(&tree, "debye_waller", ValueNumber(statistics->debye_waller));
   if (edge > 0) {
     ValueSet(&tree, "edge", ValueNumber(edge));
     ValueSet(&tree, "debye_waller_angstrom2", ValueNumber(statistics->debye_waller * edge * edge));
@@ -105,36 +96,38 @@ json_t *ResultsOfCubes(const Problem *problem, const Cubes *cubes,
   return tree;
 }
 
-static void PrintNumbers(const char *label, const double *numbers, int count) {
-  printf("  %-26s", label);
-  for (const double *number = numbers; number < numbers + count; number++)
-    if (isfinite(*number))
-      printf(" %17.10g", *number);
-    else
-      printf(" %17s", isnan(*number) ? "undefined" : "infinite");
-  printf("\n");
-}
-
-static void PrintMeans(const CubesStatistics *statistics, const json_t *results) {
+void CubesPrint(const Cubes *cubes, const CubesStatistics *statistics, json_t *results) {
+  const Box *box = &cubes->request.box;
+  const char *nodes = NULL;
+  json_t *tilings = NULL;
+  printf("The periodic box %s has %d tiling%s, in %d class%s under its %d symmetries\n\n",
+         BoxSpell(box, 0, 3).text, cubes->tilings, cubes->tilings == 1 ? "" : "s",
+         cubes->class_count, cubes->class_count == 1 ? "" : "es", BoxSymmetries(box));
   const double edge = json_number_value(json_object_get(results, "edge"));
-  PrintNumbers("entropy per volume", &statistics->entropy_per_volume, 1);
+  ResultsPrintRow("entropy per volume", &statistics->entropy_per_volume, NULL, 1);
   for (int i = 0; i < statistics->figure_count; i++)
-    PrintNumbers(statistics->figures[i].label, &statistics->figures[i].value, 1);
-  PrintNumbers("perp variance: least, mean",
-               (double[]){statistics->least_perp_variance, statistics->mean_perp_variance}, 2);
-  PrintNumbers("Debye-Waller factor", &statistics->debye_waller, 1);
+    ResultsPrintRow(statistics->figures[i].label, &statistics->figures[i].value, NULL, 1);
+  ResultsPrintRow("perp variance: least, mean",
+                  (double[]){statistics->least_perp_variance, statistics->mean_perp_variance}, NULL,
+                  2);
+  ResultsPrintRow("Debye-Waller factor", &statistics->debye_waller, NULL, 1);
   if (edge > 0)
-    PrintNumbers("  in square angstroms", &(double){statistics->debye_waller * edge * edge}, 1);
+    ResultsPrintRow("  in square angstroms", &(double){statistics->debye_waller * edge * edge},
+                    NULL, 1);
   for (int i = 0; i < CUBES_WAVEVECTORS; i++) {
     const CubesMode *mode = &statistics->modes[i];
     printf("\n");
-    PrintNumbers("wavevector q", mode->q, 3);
-    PrintNumbers("stiffness C", mode->stiffness, 3);
-    PrintNumbers("K1, K2, relative misfit", (double[]){mode->k1, mode->k2, mode->misfit}, 3);
+    ResultsPrintRow("wavevector q", mode->q, NULL, 3);
+    ResultsPrintRow("stiffness C", mode->stiffness, NULL, 3);
+    ResultsPrintRow("K1, K2, relative misfit", (double[]){mode->k1, mode->k2, mode->misfit}, NULL,
+                    3);
   }
-}
+  printf("\n  %5s %7s\n", "nodes", "tilings");
+  json_object_foreach(json_object_get(results, "by_nodes"), nodes, tilings) {
+    printf("  %5s %7d\n", nodes, (int)json_integer_value(tilings));
+  }
 
-static void PrintClasses(const Cubes *cubes, const json_t *names) {
+  const json_t *names = json_object_get(results, "tile_names");
   printf("\n  %5s %7s %7s %6s", "class", "first", "members", "nodes");
   for (size_t kind = 0; kind < json_array_size(names); kind++)
     printf(" %5s", json_string_value(json_array_get(names, kind)));
@@ -147,21 +140,6 @@ static void PrintClasses(const Cubes *cubes, const json_t *names) {
   }
   if (cubes->class_count > CLASSES_SHOWN)
     printf("  and %d more in " RUN_RESULTS_JSON_FILE "\n", cubes->class_count - CLASSES_SHOWN);
-}
-
-void CubesPrint(const Cubes *cubes, const CubesStatistics *statistics, json_t *results) {
-  const Box *box = &cubes->request.box;
-  const char *nodes = NULL;
-  json_t *tilings = NULL;
-  printf("The periodic box %s has %d tiling%s, in %d class%s under its %d symmetries\n\n",
-         BoxSpell(box, 0, 3).text, cubes->tilings, cubes->tilings == 1 ? "" : "s",
-         cubes->class_count, cubes->class_count == 1 ? "" : "es", BoxSymmetries(box));
-  PrintMeans(statistics, results);
-  printf("\n  %5s %7s\n", "nodes", "tilings");
-  json_object_foreach(json_object_get(results, "by_nodes"), nodes, tilings) {
-    printf("  %5s %7d\n", nodes, (int)json_integer_value(tilings));
-  }
-  PrintClasses(cubes, json_object_get(results, "tile_names"));
   if (cubes->inferred)
     printf(
         "\nWarning: the search missed %d of these tilings, which are known only as images of "
