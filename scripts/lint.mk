@@ -6,9 +6,12 @@ SCRIPTS := $(wildcard .ci/run) $(shell find $(wildcard scripts jobs tests benchm
 PYTHON_FILES := $(shell find $(wildcard scripts jobs tests benchmarks) -name '*.py')
 TIDY_STAMPS := $(SOURCES:%.c=$(BUILD)/lint/%.tidy)
 
-.PHONY: lint-files lint-format lint-shell lint-python lint-tidy
-lint-files: lint-format lint-shell lint-python lint-tidy
+.PHONY: lint-files lint-layers lint-format lint-shell lint-python lint-tidy
+lint-files: lint-layers lint-format lint-shell lint-python lint-tidy
 lint-tidy: $(TIDY_STAMPS)
+
+lint-layers:
+	$(call say,layers) scripts/layers.sh
 
 lint-format:
 	$(call say,clang-format) clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
