@@ -25,7 +25,7 @@ def clip(low; high): [([., low] | max), high] | min;
 def round_seconds: . * 50e-6 | clip(16e-3; 1);
 def round_bytes: . * 8192 | clip(1048576; 1073741824);
 
-# One rank's share of a stage. Surfaces are dealt by hash, so all but 1/ranks of the records leave
+# One rank's share of a stage. Surfaces are owned by hash, so all but 1/ranks of the records leave
 # their rank, and a sweep of messages goes to every other rank.
 def project($run; $ranks; $assumed):
   ($assumed.surfaces / $run.visited / $ranks * $assumed.growth

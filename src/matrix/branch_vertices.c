@@ -1,10 +1,10 @@
 /* Chooses the dead surfaces that become rows, in two passes along the edges. The first counts the
- * edges into and out of each surface, within its component. The second starts where walks meet,
+ * edges into and out of each surface, within its component. The second starts where walks merge,
  * and follows the forced steps from there to the next surface with a choice. */
 #include "phason/matrix/contracted_graph.h"
 #include "propagation.h"
 
-typedef enum { ENTERED_NEVER, ENTERED_ONCE, ENTERED_OFTEN, ENTERED_AFTER_MEETING } Entered;
+typedef enum { ENTERED_NEVER, ENTERED_ONCE, ENTERED_OFTEN, ENTERED_AFTER_MERGE } Entered;
 
 typedef struct {
   int32_t *leaks; /* edges that leave the component */
@@ -57,7 +57,7 @@ static bool HasChoice(const Graph *graph, const Degrees *degrees, LocalIndex sur
   return edges - degrees->leaks[surface] > 1;
 }
 
-static PetscErrorCode AnnounceMeeting(Propagation *propagation, LocalIndex surface) {
+static PetscErrorCode AnnounceMerge(Propagation *propagation, LocalIndex surface) {
   const Degrees *degrees = propagation->context;
 
   PetscFunctionBeginHot;
@@ -67,7 +67,7 @@ static PetscErrorCode AnnounceMeeting(Propagation *propagation, LocalIndex surfa
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode PassOnMeeting(Propagation *propagation, const void *record) {
+static PetscErrorCode PassOnMerge(Propagation *propagation, const void *record) {
   const Message *message = record;
   const Degrees *degrees = propagation->context;
 
@@ -75,7 +75,7 @@ static PetscErrorCode PassOnMeeting(Propagation *propagation, const void *record
   if (message->label != propagation->components->label[message->surface] ||
       degrees->entered[message->surface] != ENTERED_ONCE)
     PetscFunctionReturn(0);
-  degrees->entered[message->surface] = ENTERED_AFTER_MEETING;
+  degrees->entered[message->surface] = ENTERED_AFTER_MERGE;
   if (!HasChoice(propagation->graph, degrees, message->surface))
     PetscCall(TellSuccessors(propagation, message->surface));
   PetscFunctionReturn(0);
@@ -97,8 +97,8 @@ PetscErrorCode BranchVerticesFind(const Graph *graph, const Components *componen
   PetscCall(PetscArrayzero(degrees.leaks, graph->count));
   PetscCall(PetscCalloc1(graph->count, &degrees.entered));
   PetscCall(PropagationRun(&propagation));
-  propagation.begin = AnnounceMeeting;
-  propagation.arrive = PassOnMeeting;
+  propagation.begin = AnnounceMerge;
+  propagation.arrive = PassOnMerge;
   PetscCall(PropagationRun(&propagation));
   for (LocalIndex i = 0; i < graph->count; i++) {
     const int32_t label = components->label[i];

@@ -3,18 +3,18 @@
 
 #include "phason/model/model.h"
 
-#define VARIABLE(member, units, extent)                                                            \
-  { #member, units, offsetof(Thermodynamics, member), extent }
+#define VARIABLE(member, units, extent, rise_power)                                                \
+  { #member, units, offsetof(Thermodynamics, member), extent, rise_power }
 
 /* L is the length of a basis vector. */
-const StateVariable STATE_VARIABLES[] = {VARIABLE(entropy_per_volume, "k_B/L^3", EXTENT_SCALAR),
-                                         VARIABLE(entropy_per_node, "k_B", EXTENT_SCALAR),
-                                         VARIABLE(free_energy_density, "kT/L^3", EXTENT_SCALAR),
-                                         VARIABLE(energy_density, "kT/L^3", EXTENT_SCALAR),
-                                         VARIABLE(strain, "1", EXTENT_PER_AXIS),
-                                         VARIABLE(stiffness, "kT/L^3", EXTENT_PER_AXIS),
-                                         VARIABLE(node_density, "1/L^3", EXTENT_SCALAR),
-                                         VARIABLE(tile_density, "1/L^3", EXTENT_PER_KIND),
+const StateVariable STATE_VARIABLES[] = {VARIABLE(entropy_per_volume, "k_B/L^3", EXTENT_SCALAR, -1),
+                                         VARIABLE(entropy_per_node, "k_B", EXTENT_SCALAR, 0),
+                                         VARIABLE(free_energy_density, "kT/L^3", EXTENT_SCALAR, -1),
+                                         VARIABLE(energy_density, "kT/L^3", EXTENT_SCALAR, -1),
+                                         VARIABLE(strain, "1", EXTENT_PER_AXIS, -1),
+                                         VARIABLE(stiffness, "kT/L^3", EXTENT_PER_AXIS, 1),
+                                         VARIABLE(node_density, "1/L^3", EXTENT_SCALAR, -1),
+                                         VARIABLE(tile_density, "1/L^3", EXTENT_PER_KIND, -1),
                                          {0}};
 
 int StateVariableCount(const StateVariable *variable, const TilingShape *shape) {

@@ -1,5 +1,5 @@
 /* The finished points as records, for messages between groups and for the scan checkpoint.
- * docs/reference/formats.md lists the datasets. */
+ * docs/reference/formats/graph.md lists the datasets. */
 #include "point_table.h"
 
 /* The components of record k are lists[k * components] and on. */

@@ -1,4 +1,5 @@
-/* Each error has two parts: what the cubic terms change, and what the terms beyond them could. */
+/* Fits the entropy over a scan, and finds its maximum.
+ * Each error has two parts: what the cubic terms change, and what the terms beyond them could. */
 #include "entropy_sheet.h"
 
 enum { VARIABLES = POLYNOMIAL_VARIABLES };
@@ -17,18 +18,18 @@ typedef struct {
   Polynomial objective;
   Place top;
   Compliance compliance;
-  double curvature_doubt[VARIABLES], place_doubt[VARIABLES];
+  double curvature_bias[VARIABLES], place_bias[VARIABLES];
   double stretch;   /* by which the misfits grow on the way to a maximum outside the grid */
-  double bend_bias; /* of a value, for each unit of doubt in its bend */
-  Thermodynamics value, doubt;
-} Summit;
+  double bend_bias; /* of a value, for each unit of bias in its bend */
+  Thermodynamics value, bias;
+} Maximum;
 
 /* Weighed by volume, a point's field is the objective's exact slope. */
-static double SlopeMisfit(const Sheet *sheet, const Summit *summit, const Polynomial *strains,
+static double SlopeMisfit(const Sheet *sheet, const Maximum *maximum, const Polynomial *strains,
                           int v) {
   double sum = 0;
   for (int k = 0; k < sheet->count; k++) {
-    double misfit = PolynomialSlope(&summit->objective, sheet->places[k], v);
+    double misfit = PolynomialSlope(&maximum->objective, sheet->places[k], v);
     for (int i = 0; i < sheet->shape->axes; i++)
       misfit -= (sheet->points[k]->mu[i] - sheet->scan->request.field.mu[i]) *
                 PolynomialSlope(&strains[i], sheet->places[k], v);
@@ -37,133 +38,132 @@ static double SlopeMisfit(const Sheet *sheet, const Summit *summit, const Polyno
   return sqrt(sum / sheet->count);
 }
 
-static void JudgeMisfit(const Sheet *sheet, const Polynomial *strains, Summit *summit) {
+static void EstimateBiases(const Sheet *sheet, const Polynomial *strains, Maximum *maximum) {
   double spread[VARIABLES] = {0}, distance = 0;
   for (int v = 0; v < sheet->variables; v++) {
     for (int k = 0; k < sheet->count; k++)
       spread[v] += pow(sheet->places[k].x[v], 2) / sheet->count;
-    distance += pow(summit->top.x[v], 2);
+    distance += pow(maximum->top.x[v], 2);
   }
-  summit->stretch = 1 + 4 * distance;
-  summit->bend_bias = 0.25;
+  maximum->stretch = 1 + 4 * distance;
+  maximum->bend_bias = 0.25;
   for (int v = 0; v < sheet->variables; v++) /* no misfit shows a quantity's own quartic term */
     if (sheet->scan->request.grid[sheet->axis[v]].count <= SCAN_FEWEST_ALONG_AXIS + 1)
-      summit->bend_bias = 1;
+      maximum->bend_bias = 1;
   for (int v = 0; v < sheet->variables; v++) {
-    const double doubt =
+    const double bias =
         sheet->scan->request.protocol == PROTOCOL_VOLUME
-            ? per_slope_misfit * SlopeMisfit(sheet, summit, strains, v) / sqrt(spread[v])
-            : per_value_misfit * summit->objective.residual / spread[v];
-    summit->curvature_doubt[v] = summit->stretch * doubt;
+            ? per_slope_misfit * SlopeMisfit(sheet, maximum, strains, v) / sqrt(spread[v])
+            : per_value_misfit * maximum->objective.residual / spread[v];
+    maximum->curvature_bias[v] = maximum->stretch * bias;
   }
   for (int v = 0; v < sheet->variables; v++)
     for (int w = 0; w < sheet->variables; w++)
-      summit->place_doubt[v] += fabs(summit->compliance.entry[v][w]) * summit->curvature_doubt[w] *
-                                sqrt(spread[w] * summit->stretch) / per_slope_misfit;
+      maximum->place_bias[v] += fabs(maximum->compliance.entry[v][w]) * maximum->curvature_bias[w] *
+                                sqrt(spread[w] * maximum->stretch) / per_slope_misfit;
 }
 
 /* Four points along an axis leave no misfit of the values. So every polynomial's bend is also taken
- * to be as doubtful as the objective's curvature. */
-static double ValueDoubt(const Summit *summit, const Polynomial *polynomial) {
+ * to be as uncertain as the objective's curvature. */
+static double ValueBias(const Maximum *maximum, const Polynomial *polynomial) {
   double bend = 0, share = 0;
   for (int t = 0; t < polynomial->terms; t++) {
     const int *powers = polynomial->power[t];
     if (powers[0] + powers[1] + powers[2] == 2) bend = fmax(bend, fabs(polynomial->coefficient[t]));
   }
   for (int v = 0; v < polynomial->variables; v++)
-    share = fmax(share, summit->curvature_doubt[v] * summit->compliance.entry[v][v]);
-  double doubt = summit->stretch * fmax(value_bias * polynomial->residual * summit->stretch,
-                                        share * bend * summit->bend_bias);
+    share = fmax(share, maximum->curvature_bias[v] * maximum->compliance.entry[v][v]);
+  double bias = maximum->stretch * fmax(value_bias * polynomial->residual * maximum->stretch,
+                                        share * bend * maximum->bend_bias);
   for (int v = 0; v < polynomial->variables; v++)
-    doubt += fabs(PolynomialSlope(polynomial, summit->top, v)) * summit->place_doubt[v];
-  return doubt;
+    bias += fabs(PolynomialSlope(polynomial, maximum->top, v)) * maximum->place_bias[v];
+  return bias;
 }
 
 /* As solve defines it: with the other axes' fields held, not their strains. */
-static void FindStiffness(const Polynomial *strain, int axis, Summit *summit) {
-  double compliance = 0, doubt = 0;
+static void FindStiffness(const Polynomial *strain, int axis, Maximum *maximum) {
+  double compliance = 0, bias = 0;
   for (int v = 0; v < strain->variables; v++) {
     double response = 0;
     for (int w = 0; w < strain->variables; w++)
-      response += summit->compliance.entry[v][w] * PolynomialSlope(strain, summit->top, w);
-    compliance += response * PolynomialSlope(strain, summit->top, v);
-    doubt += response * response * summit->curvature_doubt[v];
+      response += maximum->compliance.entry[v][w] * PolynomialSlope(strain, maximum->top, w);
+    compliance += response * PolynomialSlope(strain, maximum->top, v);
+    bias += response * response * maximum->curvature_bias[v];
   }
-  summit->value.stiffness[axis] = 1 / compliance;
-  summit->doubt.stiffness[axis] = doubt / (compliance * compliance);
+  maximum->value.stiffness[axis] = 1 / compliance;
+  maximum->bias.stiffness[axis] = bias / (compliance * compliance);
 }
 
 /* All numbers but the free energy and the stiffnesses. Returns how many. */
 static int ListMembers(const Sheet *sheet, size_t *offsets) {
   int count = 0;
-  offsets[count++] = offsetof(Thermodynamics, entropy_per_volume);
-  offsets[count++] = offsetof(Thermodynamics, entropy_per_node);
-  offsets[count++] = offsetof(Thermodynamics, energy_density);
-  offsets[count++] = offsetof(Thermodynamics, node_density);
-  for (int i = 0; i < sheet->shape->axes; i++)
-    offsets[count++] = offsetof(Thermodynamics, strain) + i * sizeof(double);
-  for (int i = 0; i < sheet->shape->kinds; i++)
-    offsets[count++] = offsetof(Thermodynamics, tile_density) + i * sizeof(double);
+  for (const StateVariable *variable = STATE_VARIABLES; variable->key; variable++) {
+    if (variable->offset == offsetof(Thermodynamics, free_energy_density) ||
+        variable->offset == offsetof(Thermodynamics, stiffness))
+      continue;
+    for (int i = 0; i < StateVariableCount(variable, sheet->shape); i++)
+      offsets[count++] = variable->offset + i * sizeof(double);
+  }
   for (int i = 0; i < sheet->scan->centre->solution.best.figure_count; i++)
     offsets[count++] =
         offsetof(Thermodynamics, figures) + i * sizeof(Figure) + offsetof(Figure, value);
   return count;
 }
 
-enum { MOST_MEMBERS = 4 + TILING_MAX_AXES + TILING_MAX_KINDS + TILING_MAX_FIGURES };
+enum { MOST_MEMBERS = sizeof(Thermodynamics) / sizeof(double) };
 
 static double *Member(Thermodynamics *values, size_t offset) {
   return (double *)((char *)values + offset);
 }
 
-static PetscErrorCode Describe(const Sheet *sheet, unsigned fitted, Summit *summit) {
+static PetscErrorCode Evaluate(const Sheet *sheet, unsigned fitted, Maximum *maximum) {
   Polynomial strains[TILING_MAX_AXES], member;
   size_t offsets[MOST_MEMBERS];
 
   PetscFunctionBeginUser;
-  summit->value = summit->doubt = sheet->scan->centre->solution.best;
+  maximum->value = maximum->bias = sheet->scan->centre->solution.best;
   for (int i = 0; i < sheet->shape->axes; i++)
     PetscCall(SheetFitMember(sheet, offsetof(Thermodynamics, strain) + i * sizeof(double), 1,
                              &strains[i]));
-  JudgeMisfit(sheet, strains, summit);
+  EstimateBiases(sheet, strains, maximum);
   for (int i = 0; i < sheet->shape->axes; i++) {
-    summit->doubt.stiffness[i] = 0;
-    if (fitted >> i & 1) FindStiffness(&strains[i], i, summit);
+    maximum->bias.stiffness[i] = 0;
+    if (fitted >> i & 1) FindStiffness(&strains[i], i, maximum);
   }
   for (int m = ListMembers(sheet, offsets) - 1; m >= 0; m--) {
-    PetscCall(SheetFitMember(sheet, offsets[m], summit->degree, &member));
-    *Member(&summit->value, offsets[m]) = PolynomialValue(&member, summit->top);
-    *Member(&summit->doubt, offsets[m]) = ValueDoubt(summit, &member);
+    PetscCall(SheetFitMember(sheet, offsets[m], maximum->degree, &member));
+    *Member(&maximum->value, offsets[m]) = PolynomialValue(&member, maximum->top);
+    *Member(&maximum->bias, offsets[m]) = ValueBias(maximum, &member);
   }
-  summit->value.free_energy_density = -PolynomialValue(&summit->objective, summit->top);
-  summit->doubt.free_energy_density = ValueDoubt(summit, &summit->objective);
+  maximum->value.free_energy_density = -PolynomialValue(&maximum->objective, maximum->top);
+  maximum->bias.free_energy_density = ValueBias(maximum, &maximum->objective);
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Climb(const Sheet *sheet, unsigned fitted, Summit *summit, bool *found) {
+static PetscErrorCode Maximise(const Sheet *sheet, unsigned fitted, Maximum *maximum, bool *found) {
   PetscFunctionBeginUser;
-  PetscCall(SheetFitObjective(sheet, summit->degree, &summit->objective));
-  summit->top = sheet->places[sheet->highest];
-  *found = summit->objective.determined &&
-           PolynomialClimb(&summit->objective, (1U << sheet->variables) - 1, &summit->top,
-                           &summit->compliance);
-  if (*found) PetscCall(Describe(sheet, fitted, summit));
+  PetscCall(SheetFitObjective(sheet, maximum->degree, &maximum->objective));
+  maximum->top = sheet->places[sheet->highest];
+  *found = maximum->objective.determined &&
+           PolynomialClimb(&maximum->objective, (1U << sheet->variables) - 1, &maximum->top,
+                           &maximum->compliance);
+  if (*found) PetscCall(Evaluate(sheet, fitted, maximum));
   PetscFunctionReturn(0);
 }
 
-static void SetError(size_t offset, Summit *cubic, Summit *quadratic, EntropyFit *fit) {
+static void SetError(size_t offset, Maximum *cubic, Maximum *quadratic, EntropyFit *fit) {
   double *value = Member(&fit->value, offset), *error = Member(&fit->error, offset);
   if (isinf(*value)) {
     *error = 0;
     return;
   }
-  *error = hypot(*value - *Member(&quadratic->value, offset), *Member(&cubic->doubt, offset)) +
+  *error = hypot(*value - *Member(&quadratic->value, offset), *Member(&cubic->bias, offset)) +
            least_error * fabs(*value);
   /* What symmetry makes 0 comes out as rounding. */
   if (fabs(*value) < 1e-3 * least_error) *value = 0;
 }
 
-static void SetErrors(const Sheet *sheet, Summit *cubic, Summit *quadratic, EntropyFit *fit) {
+static void SetErrors(const Sheet *sheet, Maximum *cubic, Maximum *quadratic, EntropyFit *fit) {
   size_t offsets[MOST_MEMBERS];
   fit->value = fit->error = cubic->value;
   for (int m = ListMembers(sheet, offsets) - 1; m >= 0; m--)
@@ -185,13 +185,13 @@ static unsigned MovingAxes(const Sheet *sheet) {
 }
 
 static PetscErrorCode FitSheet(const Sheet *sheet, EntropyFit *fit) {
-  Summit cubic = {.degree = 3}, quadratic = {.degree = 2};
+  Maximum cubic = {.degree = 3}, quadratic = {.degree = 2};
 
   PetscFunctionBeginUser;
   fit->dimensions = sheet->variables;
   fit->fitted = MovingAxes(sheet);
-  PetscCall(Climb(sheet, fit->fitted, &cubic, &fit->found));
-  if (fit->found) PetscCall(Climb(sheet, fit->fitted, &quadratic, &fit->found));
+  PetscCall(Maximise(sheet, fit->fitted, &cubic, &fit->found));
+  if (fit->found) PetscCall(Maximise(sheet, fit->fitted, &quadratic, &fit->found));
   if (!fit->found) PetscFunctionReturn(0);
   SetErrors(sheet, &cubic, &quadratic, fit);
   fit->residual = cubic.objective.residual;

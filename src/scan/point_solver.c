@@ -44,15 +44,9 @@ static void LayersToVolume(const Tiling *tiling, Solution *solution) {
   Thermodynamics *best = &solution->best;
   double rise = 0;
   for (int k = 0; k < shape->kinds; k++) rise += best->tile_density[k] * shape->kind_volume[k];
-  best->free_energy_density /= rise;
-  best->entropy_per_volume /= rise;
-  best->energy_density /= rise;
-  best->node_density /= rise;
-  for (int k = 0; k < shape->kinds; k++) best->tile_density[k] /= rise;
-  for (int i = 0; i < shape->axes; i++) {
-    best->strain[i] /= rise;
-    best->stiffness[i] *= rise;
-  }
+  for (const StateVariable *variable = STATE_VARIABLES; variable->key; variable++)
+    for (int i = 0; i < StateVariableCount(variable, shape); i++)
+      StateVariableValues(variable, best)[i] *= pow(rise, variable->rise_power);
   for (int c = 0; c < solution->component_count; c++)
     solution->components[c].free_energy_density /= rise;
   best->figure_count = TilingFigures(tiling, best->tile_density, best->figures);

@@ -1,5 +1,5 @@
 /* The solve checkpoint: a table with a row for each candidate, and the vectors of the large ones.
- * docs/reference/formats.md lists the datasets. */
+ * docs/reference/formats/graph.md lists the datasets. */
 #include <inttypes.h>
 
 #include "candidates.h"

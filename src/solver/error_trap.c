@@ -50,7 +50,7 @@ PetscErrorCode ErrorTrapEnd(const ErrorTrap *trap, MPI_Comm comm, PetscErrorCode
   *broke = code && trap->caught;
   if (!*broke) PetscCall(code);
   PetscCheck(!*broke || IsBreakdown(trap->caught), comm, PETSC_ERR_USER_INPUT,
-             "The %s options choose a solver that cannot work on the problem matrix (%s). Drop "
+             "The %s options choose a solver that cannot work on the transfer matrix (%s). Drop "
              "them to use the default.",
              prefix, trap->message);
   PetscFunctionReturn(0);

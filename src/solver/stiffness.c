@@ -88,7 +88,7 @@ static PetscErrorCode NoteSource(const Row *row, void *context) {
   return 0;
 }
 
-/* What rounding adds to an increment. Unless mirrors can position it round, whatever lies ahead of
+/* What rounding adds to an increment. Unless mirrors can reverse it, whatever lies ahead of
  * both of an entry's ends drops out. */
 static double IncrementError(const Variance *self, const Row *row, const Entry *entry) {
   const double *accumulated = self->accumulated, *x = self->solution;

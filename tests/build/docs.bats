@@ -21,6 +21,12 @@ check_links() { "${PYTHON:-/usr/bin/python3}" "$PHASON_ROOT/tests/build/links.py
   check_links "$PHASON_ROOT"
 }
 
+@test "so does every page that the code, the job scripts and the examples name" {
+  cd "$PHASON_ROOT"
+  run -0 grep -rhoE 'docs/[a-z/-]+[.]md' src include jobs config scripts benchmarks Makefile
+  ls "${lines[@]}"
+}
+
 @test "so does every link in an installed copy, which replaces the pages of an earlier one" {
   local stage=$BATS_TEST_TMPDIR/stage
   make install DESTDIR="$stage" PREFIX='/opt/my tools'

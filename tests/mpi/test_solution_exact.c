@@ -112,9 +112,9 @@ static void FurtherEigenvaluesAreThoseOfTheWholeMatrix(void **state) {
   (void)state;
   for (int i = 0; i < 6; i++) Add(i, (i + 1) % 6, 1, 0, 0, 0);
   ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_nev", "50"));
-  for (int dealt = 0; dealt <= 100; dealt += 100) {
+  for (int serial_states = 0; serial_states <= 100; serial_states += 100) {
     static const double real[] = {1, 0.5, 0.5, -0.5, -0.5, -1};
-    Solve(&no_field, dealt);
+    Solve(&no_field, serial_states);
     assert_int_equal(solution->eigenvalue_count, 6);
     for (int k = 0; k < 6; k++) {
       const Eigenvalue *value = &solution->eigenvalues[k];

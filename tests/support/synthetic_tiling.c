@@ -72,7 +72,7 @@ static size_t Encode(int64_t surface, uint8_t *bytes) {
   return length;
 }
 
-static void Offer(Synthetic *self, int place, int64_t surface) {
+static void SetSuccessor(Synthetic *self, int place, int64_t surface) {
   self->successors[place] =
       (Successor){SyntheticFingerprint(&self->spec, surface), self->surfaces[place],
                   Encode(surface, self->surfaces[place]), self->edges[place].step};
@@ -81,7 +81,7 @@ static void Offer(Synthetic *self, int place, int64_t surface) {
 static TilingStatus First(Tiling *tiling, int seed, const Successor **found) {
   Synthetic *self = (Synthetic *)tiling;
   const int64_t surface = SyntheticFirst(&self->spec, seed);
-  if (surface >= 0) Offer(self, 0, surface);
+  if (surface >= 0) SetSuccessor(self, 0, surface);
   *found = surface >= 0 ? self->successors : NULL;
   return TILING_OK;
 }
@@ -101,7 +101,7 @@ static TilingStatus Expand(Tiling *tiling, const uint8_t *bytes, size_t length,
   for (int i = 0; i < self->spec.work; i++)
     self->waste = Draw(&self->spec, (int64_t)self->waste, i);
   *count = SyntheticEdges(&self->spec, surface, self->edges);
-  for (int i = 0; i < *count; i++) Offer(self, i, self->edges[i].target);
+  for (int i = 0; i < *count; i++) SetSuccessor(self, i, self->edges[i].target);
   *successors = self->successors;
   return TILING_OK;
 }

@@ -1,5 +1,5 @@
 /* The checkpoint files in a run's folder: their names, and what each says of itself.
- * docs/checkpoints.md describes the format. */
+ * docs/reference/formats/graph.md describes the format. */
 #ifndef PHASON_BASE_CHECKPOINT_FILES_H
 #define PHASON_BASE_CHECKPOINT_FILES_H
 

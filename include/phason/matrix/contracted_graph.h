@@ -2,9 +2,9 @@
  * from.
  *
  * Most dead surfaces have one predecessor or one successor. Only the branch vertices, where walks
- * have met and part again, are kept as rows. An edge of the contracted graph is a whole path from
- * one branch vertex to the next, so closed walks and their weights are unchanged. A row holds the
- * paths that END at its vertex. Nothing here depends on the field. */
+ * have merged and part again, are kept as rows. An edge of the contracted graph is a whole path
+ * from one branch vertex to the next, so closed walks and their weights are unchanged. A row holds
+ * the paths that END at its vertex. Nothing here depends on the field. */
 #ifndef PHASON_MATRIX_CONTRACTED_GRAPH_H
 #define PHASON_MATRIX_CONTRACTED_GRAPH_H
 

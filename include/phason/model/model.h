@@ -7,7 +7,7 @@
  *
  * where a is the area of the base. When s makes the leading eigenvalue of the matrix of weights 1,
  * -s is the free energy density, and the means <O> over the edges give all other densities.
- * CONTRIBUTING.md says how to add an observable. Nothing here is collective. */
+ * docs/reference/architecture.md says how to add an observable. Nothing here is collective. */
 #ifndef PHASON_MODEL_MODEL_H
 #define PHASON_MODEL_MODEL_H
 
@@ -102,6 +102,7 @@ typedef struct {
   const char *key, *units;
   size_t offset;
   enum { EXTENT_SCALAR, EXTENT_PER_AXIS, EXTENT_PER_KIND } extent;
+  int rise_power; /* it goes as <R> to this power, at fixed means of the other observables */
 } StateVariable;
 
 /* All members but the figures. The list ends with a NULL key. */

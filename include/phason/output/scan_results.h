@@ -1,4 +1,5 @@
-/* A scan's results, as a tree and as a table. docs/scan.md describes the keys. */
+/* A scan's results, as a tree and as a table. docs/reference/formats/results.md describes the keys.
+ */
 #ifndef PHASON_OUTPUT_SCAN_RESULTS_H
 #define PHASON_OUTPUT_SCAN_RESULTS_H
 

@@ -1,4 +1,5 @@
-/* Writes a structure as extended XYZ, CIF or VTK. docs/export.md describes the files. */
+/* Writes a structure as extended XYZ, CIF or VTK. docs/reference/formats/structures.md describes
+ * the files. */
 #ifndef PHASON_OUTPUT_STRUCTURE_FILES_H
 #define PHASON_OUTPUT_STRUCTURE_FILES_H
 

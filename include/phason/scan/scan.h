@@ -1,5 +1,5 @@
 /* Solves a grid of fields on groups of ranks, each with its own copy of the graph.
- * docs/guide/scan.md describes the method. */
+ * docs/theory/scan.md describes the method. */
 #ifndef PHASON_SCAN_SCAN_H
 #define PHASON_SCAN_SCAN_H
 

@@ -1,4 +1,4 @@
-/* Means over the tilings of a box. docs/cubes.md has the formulas. */
+/* Means over the tilings of a box. docs/theory/cubes.md has the formulas. */
 #include <complex.h>
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Finds the walks through a stacking graph that may repeat with the height of a box. Every tiling
  * of the box that the graph holds is built by one of them, up to the graph's mirrors. Some of them
- * build no tiling of it. docs/cubes.md gives the argument. */
+ * build no tiling of it. docs/theory/cubes.md gives the argument. */
 #ifndef PHASON_STRUCTURE_CUBES_WALKS_H
 #define PHASON_STRUCTURE_CUBES_WALKS_H
 

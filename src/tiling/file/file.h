@@ -1,4 +1,5 @@
-/* Tilings that a file describes, and the periods that they grow on. docs/tilings.md has the format.
+/* Tilings that a file describes, and the periods that they grow on.
+ * docs/reference/formats/tiling.md has the format.
  */
 #ifndef PHASON_TILING_FILE_FILE_H
 #define PHASON_TILING_FILE_FILE_H
