@@ -5,17 +5,18 @@ BUILD ?= build
 PREFIX ?= /usr/local
 DISTDIR ?= .
 CFLAGS ?= -O3 -g
+TEST_SUITE ?= $(if $(TESTS),all,quick)
 JOBS ?= $(shell env -u OMP_NUM_THREADS nproc | awk '{ print ($$1 < 8 ? $$1 : 8) }')
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
 MAKEFLAGS += --no-print-directory
-.PHONY: all run test benchmark scaling lint setup install uninstall dist clean FORCE
+.PHONY: all run test test-full benchmark scaling lint setup install uninstall dist clean FORCE
 
 # These goals must work before the libraries are there. Those that build do the set-up first, and
 # then call make again.
-BARE_GOALS := run test benchmark scaling lint setup uninstall dist clean
+BARE_GOALS := run test test-full benchmark scaling lint setup uninstall dist clean
 ifneq ($(filter-out $(BARE_GOALS),$(or $(MAKECMDGOALS),all)),)
 include scripts/compile.mk scripts/lint.mk
 endif
@@ -39,7 +40,12 @@ test:
 	@$(call setup,build run test)
 	@$(call extras,slurm plots)
 	@$(MAKE) $(PARALLEL) all test-programs
-	@BUILD='$(BUILD)' $(if $(filter 1,$(SANITIZE)),PHASON_SANITIZED=1) tests/run.sh $(TESTS)
+	@BUILD='$(BUILD)' TEST_SUITE='$(TEST_SUITE)' $(if $(filter 1,$(SANITIZE)),PHASON_SANITIZED=1) \
+	  tests/run.sh $(TESTS)
+
+test-full:
+	@$(MAKE) test TEST_SUITE=slow
+	@$(MAKE) test TEST_SUITE=all TEST_RANKS=3 SANITIZE=1 BUILD='$(BUILD)/sanitize' CFLAGS='-O1 -g1'
 
 benchmark:
 	@$(call setup,build run test)

@@ -50,3 +50,11 @@ debian_prefixes() {
   { petsc=$(pkg-config --variable=prefix "$1") && slepc=$(pkg-config --variable=prefix "$2"); } ||
     skip "pkg-config does not know $1 and $2"
 }
+
+# fake_test PATH BODY: makes a shell script the program of tests/PATH.c.
+fake_test() {
+  local program=$BATS_TEST_TMPDIR/tests/$1
+  mkdir -p "${program%/*}"
+  printf '#!/bin/sh\n%s\n' "$2" >"$program"
+  chmod +x "$program"
+}

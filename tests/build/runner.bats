@@ -3,14 +3,6 @@
 bats_require_minimum_version 1.5.0
 load helpers
 
-# fake_test PATH BODY: makes a shell script the program of tests/PATH.c.
-fake_test() {
-  local program=$BATS_TEST_TMPDIR/tests/$1
-  mkdir -p "${program%/*}"
-  printf '#!/bin/sh\n%s\n' "$2" >"$program"
-  chmod +x "$program"
-}
-
 # totals_are STATUS LINE FOLDER BODY: runs a shell script as a test program of tests/FOLDER.
 totals_are() {
   fake_test "$3/test_fake" "$4"
@@ -53,4 +45,25 @@ totals_are() {
   fake_test unit/test_a 'echo 1..1; echo ok 1'
   BUILD=$BATS_TEST_TMPDIR TEST_JOBS=0 run -1 "$PHASON_ROOT/tests/run.sh" tests/unit/test_a.c
   [ "${lines[-1]}" = '0 passed, 1 failed' ]
+}
+
+@test "the quick suite and the slow one add up to all, with nothing twice" {
+  local suite files=("$BATS_TEST_TMPDIR"/{plain,mixed,slow}.bats tests/mpi/test_a.c tests/unit/test_b.c)
+  local ran=$BATS_TEST_TMPDIR/ran
+  unset TEST_RANKS
+  case_of() { echo "@test $1 { echo $1 >>'$ran'; }"; }
+  case_of plain >"${files[0]}"
+  { case_of untagged && echo '# bats test_tags=slow' && case_of tagged; } >"${files[1]}"
+  { echo '# bats file_tags=slow' && case_of whole; } >"${files[2]}"
+  fake_test mpi/test_a "echo \$RANKS >>'$ran'; echo 1..1; echo ok 1"
+  fake_test unit/test_b "echo unit >>'$ran'; echo 1..1; echo ok 1"
+  # shellcheck disable=SC2016
+  mock launcher 'export RANKS=$2; shift 2; exec "$@"'
+  for suite in 'quick 2 3 plain unit untagged' 'slow 1 7 tagged whole' 'all 1 2 3 7 plain tagged unit untagged whole'; do
+    rm -f "$ran"
+    PATH=${PATH#*"$BATS_LIBEXEC":}:$BATS_TEST_TMPDIR/bin BUILD=$BATS_TEST_TMPDIR MPIEXEC=launcher \
+      TEST_SUITE=${suite%% *} run -0 "$PHASON_ROOT/tests/run.sh" "${files[@]}"
+    [ "$(sort "$ran" | xargs)" = "${suite#* }" ]
+  done
+  TEST_SUITE=fast run -2 "$PHASON_ROOT/tests/run.sh" "${files[@]}"
 }

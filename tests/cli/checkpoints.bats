@@ -76,6 +76,7 @@ load stopping
   refuses "needs a run's folder" "$PHASON" info
 }
 
+# bats test_tags=slow
 @test "64 ranks give the same graph and results as one" {
   skip_if_sanitized
   solve -base 5/3 -out one

@@ -22,8 +22,9 @@ load stopping
   skip_if_sanitized
   solve -base 2/1 -out run
   printf 'process 1 on elsewhere\nanother boot\n1 1\n' >run/.lock
-  (for _ in {1..80}; do touch run/.lock && sleep 0.1; done) &
+  (while [[ ! -e refused ]] && ((SECONDS < 120)); do touch run/.lock && sleep 0.1; done) 3>&- &
   ends_with 2 "process 1 on elsewhere" solve -base 2/1 -out run
+  touch refused
   wait $!
   touch -d '1 hour ago' run/.lock
   solve -base 2/1 -out run

@@ -35,6 +35,7 @@ matches_reference() {
   matches_reference 1 4 '.fields[]'
 }
 
+# bats test_tags=slow
 @test "8/5x5/3 matches the reference on two ranks" {
   skip_if_sanitized
   PHASON_TEST_TIMEOUT=900 matches_reference 2 1 '.towers[] | select(.options.base == "8/5x5/3")'

@@ -23,6 +23,7 @@ SMALL=(-base 5/3 -mu "0.005,0,-0.005" -walkers 40 -target_error 0.5)
   "$PHASON" info stopped | grep "State: finished"
 }
 
+# bats test_tags=slow
 @test "the stated errors cover the exact values, with no common sign" {
   skip_if_sanitized
   calibrate=$PHASON_ROOT/benchmarks/calibrate.sh

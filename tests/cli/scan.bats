@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The scan command: its input, its files, and stopping and resuming on other groups.
+# bats file_tags=all_cores
 
 load helpers
 load checks

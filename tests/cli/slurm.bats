@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # The job scripts under a real SLURM, which runs in a network namespace of its own. Most tests run a
 # job for each launcher side by side, each in a folder named after its launcher.
+# bats file_tags=slow
 # shellcheck disable=SC2030,SC2031
 load helpers
 load checks

@@ -9,6 +9,7 @@ load checks
   [[ $output != *S_V* ]]
 }
 
+# bats test_tags=slow
 @test "an installed copy makes the paper again from any folder" {
   mkdir -p prefix/bin prefix/share/phason prefix/share/doc/phason
   cp "$PHASON" prefix/bin
