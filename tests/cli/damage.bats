@@ -46,10 +46,11 @@ load stopping
   refuses "is not a phason checkpoint" solve -base "$BASE" -out run
 }
 
-@test "the stored checkpoints of format version 1 are resumed" {
-  for stage in search components; do
+@test "the stored checkpoints of each format version are resumed" {
+  for name in {search,components}-v{1,2}; do
+    stage=${name%-*}
     rm -rf run && mkdir run
-    cp "$PHASON_ROOT/tests/data/checkpoint-$stage-v1.h5" "run/checkpoint-$stage-000001.h5"
+    cp "$PHASON_ROOT/tests/data/checkpoint-$name.h5" "run/checkpoint-$stage-000001.h5"
     run -0 on_ranks 3 solve -base 5/3 -out run
     [[ $output == *"resuming from run/checkpoint-$stage"* ]]
     agrees 1e-7 "$(jq '.towers[] | select(.options.base == "5/3") | del(.options)' \

@@ -95,11 +95,14 @@ points_of() {
   [[ $output == *"1 of 4 points"* ]]
 }
 
-@test "a checkpoint of version 1 is resumed" {
+@test "a checkpoint of each version is resumed" {
   scan -base 3/2 -mu_z -0.01,0.01,5 -out run
   cp run/results.json whole.json
-  cp "$PHASON_ROOT/tests/data/checkpoint-scan-v1.h5" run/checkpoint-scan-000001.h5
-  scan -base 3/2 -mu_z -0.01,0.01,5 -out run
-  jq -e '.run.resumed_solutions == 3' run/results.json
-  agrees 1e-7 "$(points_of whole.json)" run/results.json
+  solutions=([1]=3 [2]=3)
+  for version in 1 2; do
+    cp "$PHASON_ROOT/tests/data/checkpoint-scan-v$version.h5" run/checkpoint-scan-000001.h5
+    scan -base 3/2 -mu_z -0.01,0.01,5 -out run
+    jq -e ".run.resumed_solutions == ${solutions[version]}" run/results.json
+    agrees 1e-7 "$(points_of whole.json)" run/results.json
+  done
 }

@@ -156,17 +156,16 @@ static void CopyIntoFolder(const char *source) {
   assert_true(!fclose(from) && !fclose(to));
 }
 
-/* The file is from one rank, stopped within the linear solver of the second axis. */
-static void AVersion1FileResumes(void **state) {
+/* Each file is from one rank, stopped within a linear solver. */
+static void Resume(const char *path) {
   static EdgeList list;
   ListedTower tower;
-  (void)state;
   EdgeListDraw(5, 60, 1, 2, &list);
   ASSERT_WORKS(ListedTowerCreate(&list, &tower));
   const Task task = {&tower.tiling, {.mu = {0.2}}, 0, tower.graph, tower.components};
   Solution *unbroken = Run(&task, 0);
   const int all_products = products;
-  if (rank == 0) CopyIntoFolder("tests/data/checkpoint-solve-v1.h5");
+  if (rank == 0) CopyIntoFolder(path);
   Solution *resumed = Run(&task, 0);
   assert_true(products > 0 && products < all_products / 2);
   AssertSame(resumed, unbroken);
@@ -175,10 +174,20 @@ static void AVersion1FileResumes(void **state) {
   ASSERT_WORKS(ListedTowerDestroy(&tower));
 }
 
+static void AVersion1FileResumes(void **state) {
+  (void)state;
+  Resume("tests/data/checkpoint-solve-v1.h5");
+}
+
+static void AVersion2FileResumes(void **state) {
+  (void)state;
+  Resume("tests/data/checkpoint-solve-v2.h5");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, SetUp, TearDown)
 
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {TEST(AVersion1FileResumes),
+  const struct CMUnitTest tests[] = {TEST(AVersion1FileResumes), TEST(AVersion2FileResumes),
                                      TEST(ShortTurnsOnAnyRanksComeToTheEnd)};
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);
 }
