@@ -28,7 +28,7 @@ SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Itests -I$(BUILD)/include \
 CODE_FLAGS := $(CFLAGS) $(if $(filter 1,$(SANITIZE)),$(SANITIZERS))
 COMPILE := $(MPI_COMPILER) $(SOURCE_FLAGS) $(WARNINGS) $(if $(filter 1,$(WERROR)),-Werror) $(CODE_FLAGS)
 LINK := $(MPI_COMPILER) $(CODE_FLAGS) $(LDFLAGS)
-LIBS := $(LIBRARY_LIBS) $(LDLIBS) -lm
+LIBS := $(LIBRARY_LIBS) $(LDLIBS) -ldl -lm
 
 # $(call say,WHAT): a short line in place of the command, unless V=1.
 say = $(if $(filter 1,$(V)),,@echo '  $(1)';) mkdir -p $(@D);

@@ -7,16 +7,16 @@ enum { RELEASE_BYTES = 2 << 20 };
 
 PetscErrorCode ByteQueueAppend(ByteQueue *queue, size_t bytes, void **room) {
   PetscFunctionBeginHot;
-  PetscCall(MappedBufferReserve(&queue->pages, queue->tail + bytes + 1));
-  *room = (char *)queue->pages.data + queue->tail;
+  PetscCall(MappedBufferReserve(&queue->buffer, queue->tail + bytes + 1));
+  *room = (char *)queue->buffer.data + queue->tail;
   queue->tail += bytes;
   PetscFunctionReturn(0);
 }
 
 const void *ByteQueueTake(ByteQueue *queue, size_t bytes) {
-  if (queue->head >= RELEASE_BYTES && munmap(queue->pages.data, RELEASE_BYTES) == 0) {
-    queue->pages = (MappedBuffer){(char *)queue->pages.data + RELEASE_BYTES,
-                                  queue->pages.capacity - RELEASE_BYTES};
+  if (queue->head >= RELEASE_BYTES && munmap(queue->buffer.data, RELEASE_BYTES) == 0) {
+    queue->buffer = (MappedBuffer){(char *)queue->buffer.data + RELEASE_BYTES,
+                                   queue->buffer.capacity - RELEASE_BYTES};
     queue->head -= RELEASE_BYTES;
     queue->tail -= RELEASE_BYTES;
   }
@@ -26,6 +26,6 @@ const void *ByteQueueTake(ByteQueue *queue, size_t bytes) {
 }
 
 void ByteQueueFree(ByteQueue *queue) {
-  MappedBufferFree(&queue->pages);
+  MappedBufferFree(&queue->buffer);
   *queue = (ByteQueue){0};
 }

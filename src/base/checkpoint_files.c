@@ -69,7 +69,7 @@ PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, Checkpoint
   PetscFunctionReturn(0);
 }
 
-void CheckpointFilesRemoveDrafts(const char *folder) {
+void CheckpointFilesRemoveTemporaries(const char *folder) {
   DIR *listing = opendir(folder);
   if (!listing) return;
   for (const struct dirent *entry; (entry = readdir(listing));)

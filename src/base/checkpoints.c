@@ -27,7 +27,7 @@ PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const Checkp
   PetscCallMPI(MPI_Comm_size(comm, &self->ranks));
   PetscCall(LimitsRanksOnNode(comm, &self->ranks_on_node));
   if (self->rank == 0) self->lock = FolderLockTake(folder, &deferred);
-  if (self->lock) CheckpointFilesRemoveDrafts(folder);
+  if (self->lock) CheckpointFilesRemoveTemporaries(folder);
   PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }
@@ -107,7 +107,7 @@ static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const Checkpoint
   PetscCall(Hdf5Create(checkpoints->comm, path, &CHECKPOINT_FORMAT, &deferred, &h5));
   PetscCall(CheckpointHeaderWrite(h5, header));
   PetscCall(stage->write(stage->context, h5));
-  /* A job that took the folder over meanwhile has a draft of the same name. */
+  /* A job that took the folder over meanwhile has a temporary file of the same name. */
   PetscCall(CheckpointsConfirmFolder(checkpoints));
   PetscCall(Hdf5Commit(&h5));
   PetscCall(DeferredErrorRaise(checkpoints->comm, &deferred));

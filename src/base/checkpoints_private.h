@@ -15,7 +15,7 @@ struct Checkpoints {
   Schedule schedule;
   double own_bytes, own_bytes_measured_at;
   CheckpointTotals totals;
-  CheckpointWatch watch; /* only a deputy has these two, and it has nothing else */
+  CheckpointWatch watch; /* a group's checkpoints have these two, and nothing else */
   void *watch_context;
 };
 

@@ -1,5 +1,6 @@
 #include "phason/base/exchange.h"
 
+#include "phason/base/log_events.h"
 #include "phason/base/progress.h"
 
 /* PETSc's macros of these names would count this file's traffic a second time. */
@@ -232,22 +233,26 @@ static void Empty(Exchange *self) {
   self->bytes = self->records = self->messages = 0;
 }
 
-PetscErrorCode ExchangeDeliver(Exchange *exchange, ExchangeHandler handler, void *context) {
-  PetscFunctionBeginUser;
-  PetscCall(RunRound(exchange, &(Receiver){handler, context, PETSC_FALSE}));
-  Empty(exchange);
-  PetscFunctionReturn(0);
-}
+/* Hands every posted record to the handler on its rank. If the loop keeps answers, appends them in
+ * the order of posting, after the `*answered` that it has. */
+static PetscErrorCode Deliver(Exchange *self, const ExchangeLoop *loop, int64_t *answered) {
+  const Receiver receiver = {loop->receive, loop->context,
+                             loop->answers ? PETSC_TRUE : PETSC_FALSE};
 
-PetscErrorCode ExchangeAsk(Exchange *exchange, ExchangeHandler handler, void *context,
-                           int64_t *answers) {
   PetscFunctionBeginUser;
-  PetscCall(RunRound(exchange, &(Receiver){handler, context, PETSC_TRUE}));
-  const Posted *posted = exchange->posted.data;
-  const int64_t *replies = exchange->replies.data;
-  for (size_t i = 0; i < exchange->records; i++)
-    answers[i] = replies[MessageAt(exchange, posted[i].message)->record_cursor++];
-  Empty(exchange);
+  if (loop->answers)
+    PetscCall(
+        MappedBufferReserve(loop->answers, ((size_t)*answered + self->records) * sizeof(int64_t)));
+  PetscCall(RunRound(self, &receiver));
+  if (loop->answers) {
+    const Posted *posted = self->posted.data;
+    const int64_t *replies = self->replies.data;
+    int64_t *answers = (int64_t *)loop->answers->data + *answered;
+    for (size_t i = 0; i < self->records; i++)
+      answers[i] = replies[MessageAt(self, posted[i].message)->record_cursor++];
+    *answered += (int64_t)self->records;
+  }
+  Empty(self);
   PetscFunctionReturn(0);
 }
 
@@ -261,15 +266,7 @@ PetscErrorCode ExchangeRun(Exchange *exchange, const ExchangeLoop *loop) {
     for (; item < loop->items && !ExchangeIsFull(exchange); item++)
       PetscCall(loop->post_item(loop->context, item));
 
-    if (loop->answers) {
-      const int64_t first = answered;
-      answered += (int64_t)exchange->records;
-      PetscCall(MappedBufferReserve(loop->answers, (size_t)answered * sizeof(int64_t)));
-      PetscCall(ExchangeAsk(exchange, loop->receive, loop->context,
-                            (int64_t *)loop->answers->data + first));
-    } else {
-      PetscCall(ExchangeDeliver(exchange, loop->receive, loop->context));
-    }
+    LOGGED_CALL(EVENT_EXCHANGE, Deliver(exchange, loop, &answered));
 
     sums = (ExchangeSums){.left = loop->items - item};
     if (loop->count_queued) loop->count_queued(loop->context, &sums);

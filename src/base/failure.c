@@ -8,11 +8,11 @@
 #include <sysexits.h>
 #include <time.h>
 
-/* In seconds: how long ranks that fail together may lag behind each other, how long a notice may
+/* In seconds: how long ranks that fail together may lag behind each other, how long a message may
  * take to arrive, and how long the rank that reports may take to end the job. */
-static const double LAG_LIMIT = 5, NOTICE_LIMIT = 0.5, ABORT_LIMIT = 30;
+static const double LAG_LIMIT = 5, MESSAGE_LIMIT = 0.5, ABORT_LIMIT = 30;
 
-enum { NOTICE_TAG = 1, MESSAGE_SIZE = 4096 };
+enum { MESSAGE_TAG = 1, MESSAGE_SIZE = 4096 };
 
 static struct {
   bool installed, failed, stopped;
@@ -51,9 +51,9 @@ static void Print(const char *line) {
   (void)fflush(stderr);
 }
 
-static bool HasNoticeFrom(int source) {
+static bool HasMessageFrom(int source) {
   int found = 0;
-  return MPI_Iprobe(source, NOTICE_TAG, failure.comm, &found, MPI_STATUS_IGNORE) == MPI_SUCCESS &&
+  return MPI_Iprobe(source, MESSAGE_TAG, failure.comm, &found, MPI_STATUS_IGNORE) == MPI_SUCCESS &&
          found;
 }
 
@@ -64,7 +64,7 @@ static bool AllRanksArrive(double seconds) {
   int done = 0;
   if (MPI_Ibarrier(failure.comm, &request) != MPI_SUCCESS) return false;
   while (MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && !done) {
-    if (HasNoticeFrom(MPI_ANY_SOURCE) || MPI_Wtime() > deadline) break;
+    if (HasMessageFrom(MPI_ANY_SOURCE) || MPI_Wtime() > deadline) break;
     Pause();
   }
   return done;
@@ -78,29 +78,30 @@ static bool AllRanksFailed(MPI_Comm comm) {
   return size == failure.size && AllRanksArrive(LAG_LIMIT) && AllRanksArrive(ABORT_LIMIT);
 }
 
-/* Takes in notices for `seconds`, and stops early at one from a rank below `rank`. */
+/* Takes in messages for `seconds`, and stops early at one from a rank below `rank`. */
 static bool HearsFromBelow(int rank, double seconds) {
   const double deadline = MPI_Wtime() + seconds;
   do {
     MPI_Status status;
-    while (HasNoticeFrom(MPI_ANY_SOURCE) && MPI_Recv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, NOTICE_TAG,
-                                                     failure.comm, &status) == MPI_SUCCESS)
+    while (HasMessageFrom(MPI_ANY_SOURCE) &&
+           MPI_Recv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, MESSAGE_TAG, failure.comm, &status) ==
+               MPI_SUCCESS)
       if (status.MPI_SOURCE < rank) return true;
     Pause();
   } while (MPI_Wtime() < deadline);
   return false;
 }
 
-/* A rank that has no notice of an earlier failure sends its own, and the lowest sender wins. */
+/* A rank that has no message about an earlier failure sends its own, and the lowest sender wins. */
 static bool WinsTheRightToReport(void) {
   if (HearsFromBelow(failure.size, 0.01)) return false;
   for (int other = 0; other < failure.size; other++) {
     MPI_Request request;
     if (other != failure.rank &&
-        MPI_Isend(NULL, 0, MPI_BYTE, other, NOTICE_TAG, failure.comm, &request) == MPI_SUCCESS)
+        MPI_Isend(NULL, 0, MPI_BYTE, other, MESSAGE_TAG, failure.comm, &request) == MPI_SUCCESS)
       (void)MPI_Request_free(&request);
   }
-  return !HearsFromBelow(failure.rank, NOTICE_LIMIT);
+  return !HearsFromBelow(failure.rank, MESSAGE_LIMIT);
 }
 
 /* Ends the job, with one message however many ranks come here. */

@@ -24,29 +24,29 @@ static void AskForHugePages(void *data, size_t bytes) {
   (void)madvise((char *)data + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
 }
 
-PetscErrorCode MappedBufferReserve(MappedBuffer *pages, size_t bytes) {
+PetscErrorCode MappedBufferReserve(MappedBuffer *buffer, size_t bytes) {
   PetscFunctionBeginUser;
-  if (pages->data && bytes <= pages->capacity) PetscFunctionReturn(0);
-  const size_t capacity = WholePages(PetscMax(bytes, pages->capacity + pages->capacity / 4 + 1));
-  void *data = pages->data ? mremap(pages->data, pages->capacity, capacity, MREMAP_MAYMOVE)
-                           : mmap(NULL, capacity, PROT_READ | PROT_WRITE,
-                                  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (buffer->data && bytes <= buffer->capacity) PetscFunctionReturn(0);
+  const size_t capacity = WholePages(PetscMax(bytes, buffer->capacity + buffer->capacity / 4 + 1));
+  void *data = buffer->data ? mremap(buffer->data, buffer->capacity, capacity, MREMAP_MAYMOVE)
+                            : mmap(NULL, capacity, PROT_READ | PROT_WRITE,
+                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   PetscCheck(data != MAP_FAILED, PETSC_COMM_SELF, PETSC_ERR_MEM, NO_MEMORY,
-             ProgressBytes((double)(capacity - pages->capacity)).text);
+             ProgressBytes((double)(capacity - buffer->capacity)).text);
   AskForHugePages(data, capacity);
-  *pages = (MappedBuffer){data, capacity};
+  *buffer = (MappedBuffer){data, capacity};
   PetscFunctionReturn(0);
 }
 
-void MappedBufferShrink(MappedBuffer *pages, size_t bytes) {
+void MappedBufferShrink(MappedBuffer *buffer, size_t bytes) {
   const size_t kept = RoundUp(bytes + 1, (size_t)getpagesize());
-  if (kept >= pages->capacity) return;
-  if (munmap((char *)pages->data + kept, pages->capacity - kept) == 0) pages->capacity = kept;
+  if (kept >= buffer->capacity) return;
+  if (munmap((char *)buffer->data + kept, buffer->capacity - kept) == 0) buffer->capacity = kept;
 }
 
-void MappedBufferFree(MappedBuffer *pages) {
-  if (pages->data) (void)munmap(pages->data, pages->capacity);
-  *pages = (MappedBuffer){0};
+void MappedBufferFree(MappedBuffer *buffer) {
+  if (buffer->data) (void)munmap(buffer->data, buffer->capacity);
+  *buffer = (MappedBuffer){0};
 }
 
 PetscErrorCode HugePageArrayAllocate(size_t count, size_t item_bytes, void *array) {

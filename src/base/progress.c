@@ -2,7 +2,7 @@
 
 #include <stdarg.h>
 
-#include "waiting.h"
+#include "mpi_timing.h"
 
 /* Half of the longest silence allowed, since callers ask only between pieces of work. */
 static const double seconds_between_lines = 5;
@@ -18,7 +18,7 @@ static struct {
   double start;
   int64_t start_bytes, earlier_peak, sampled_peak;
   int64_t bytes_sent, messages_sent, rounds;
-  Waiting earlier_waiting;
+  MpiTiming earlier_mpi;
 } stage;
 
 static double last_line = -1, last_sample;
@@ -76,17 +76,17 @@ PetscErrorCode StageBegin(MPI_Comm comm, const char *name) {
   SampleMemory();
   stage.start_bytes = stage.sampled_peak;
   CountPetscTraffic(-1);
-  stage.earlier_waiting = WaitingSoFar();
+  stage.earlier_mpi = MpiTimingSoFar();
   stage.start = MPI_Wtime();
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode GatherStage(MPI_Comm comm, StageRecord *record) {
-  const Waiting waiting = WaitingSoFar();
+  const MpiTiming mpi = MpiTimingSoFar();
   const double seconds = MPI_Wtime() - stage.start;
-  double busy = PetscMax(seconds - (waiting.seconds - stage.earlier_waiting.seconds), 0);
+  double busy = PetscMax(seconds - (mpi.seconds - stage.earlier_mpi.seconds), 0);
   double longest[] = {seconds, busy};
-  int64_t most[] = {stage.rounds, waiting.collectives - stage.earlier_waiting.collectives};
+  int64_t most[] = {stage.rounds, mpi.collectives - stage.earlier_mpi.collectives};
   int64_t sums[] = {stage.start_bytes, StagePeakBytes(), stage.bytes_sent, stage.messages_sent};
   int ranks;
 

@@ -20,8 +20,8 @@ typedef enum { GO_ON, SAVE, STOP_FOR_SIGNAL, STOP_FOR_TIME, STOP_FOR_MEMORY } Ve
 /* Starts with the limits, and otherwise 0. */
 typedef struct {
   Limits limits;
-  double unsaved_since, last_offer;
-  double stride;                   /* the work between the last two offers, in seconds */
+  double unsaved_since, last_poll;
+  double stride;                   /* the work between the last two polls, in seconds */
   bool has_saved;                  /* some work of this run is on the disk */
   double last_seconds, last_bytes; /* of the latest file that was written */
 } Schedule;

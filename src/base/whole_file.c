@@ -20,21 +20,21 @@ static int WriteAndSync(int descriptor, const char *bytes, size_t size) {
 
 /* Jobs on two nodes may share a process id, so the name is tried until it is new. Unlike mkstemp,
  * this leaves the permissions to the umask. */
-static int OpenDraft(const char *folder, const char *name, char draft[PATH_MAX]) {
+static int OpenTemporary(const char *folder, const char *name, char temporary[PATH_MAX]) {
   for (int attempt = 0;; attempt++) {
-    (void)snprintf(draft, PATH_MAX, "%s/.%s.%ld-%d", folder, name, (long)getpid(), attempt);
-    const int descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    (void)snprintf(temporary, PATH_MAX, "%s/.%s.%ld-%d", folder, name, (long)getpid(), attempt);
+    const int descriptor = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor >= 0 || errno != EEXIST) return descriptor;
   }
 }
 
-/* Returns 0, or an errno and leaves no draft. */
-static int WriteDraft(const char *folder, const WholeFile *file, char draft[PATH_MAX]) {
-  const int descriptor = OpenDraft(folder, file->name, draft);
+/* Returns 0, or an errno and leaves no temporary file. */
+static int WriteTemporary(const char *folder, const WholeFile *file, char temporary[PATH_MAX]) {
+  const int descriptor = OpenTemporary(folder, file->name, temporary);
   if (descriptor < 0) return errno;
   int error = WriteAndSync(descriptor, file->bytes, file->size);
   if (close(descriptor) && !error) error = errno;
-  if (error) (void)unlink(draft);
+  if (error) (void)unlink(temporary);
   return error;
 }
 
@@ -54,27 +54,27 @@ static bool FailWrite(const char *folder, const char *name, int error, DeferredE
 
 bool WholeFilesWrite(const char *folder, const WholeFile *files, int count,
                      DeferredError *deferred) {
-  char drafts[WHOLE_FILE_MAX_COUNT][PATH_MAX], path[PATH_MAX];
+  char temporaries[WHOLE_FILE_MAX_COUNT][PATH_MAX], path[PATH_MAX];
   if (count > WHOLE_FILE_MAX_COUNT) return FailWrite(folder, files[0].name, EMFILE, deferred);
   bool ok = true;
-  int drafted = 0;
-  while (ok && drafted < count) {
-    const int error = WriteDraft(folder, &files[drafted], drafts[drafted]);
-    if (error) ok = FailWrite(folder, files[drafted].name, error, deferred);
-    if (!error) drafted++;
+  int written = 0;
+  while (ok && written < count) {
+    const int error = WriteTemporary(folder, &files[written], temporaries[written]);
+    if (error) ok = FailWrite(folder, files[written].name, error, deferred);
+    if (!error) written++;
   }
-  for (int i = 0; i < drafted; i++) {
+  for (int i = 0; i < written; i++) {
     (void)snprintf(path, sizeof path, "%s/%s", folder, files[i].name);
-    if (ok && rename(drafts[i], path)) ok = FailWrite(folder, files[i].name, errno, deferred);
-    if (!ok) (void)unlink(drafts[i]);
+    if (ok && rename(temporaries[i], path)) ok = FailWrite(folder, files[i].name, errno, deferred);
+    if (!ok) (void)unlink(temporaries[i]);
   }
   WholeFileSyncFolder(folder);
   return ok;
 }
 
 int WholeFileProbe(const char *folder) {
-  char draft[PATH_MAX];
-  const int error = WriteDraft(folder, &(WholeFile){"phason-probe", "\n", 1}, draft);
-  if (!error) (void)unlink(draft);
+  char temporary[PATH_MAX];
+  const int error = WriteTemporary(folder, &(WholeFile){"phason-probe", "\n", 1}, temporary);
+  if (!error) (void)unlink(temporary);
   return error;
 }

@@ -69,9 +69,9 @@ static PetscErrorCode RefuseCommand(MPI_Comm comm, const char *name) {
   PetscFunctionBeginUser;
   PetscCheck(name, comm, PETSC_ERR_USER_INPUT,
              "A command must come first, as in phason solve -base 5/3. phason -help lists them.");
-  for (int i = 0; COMMANDS[i]; i++) NearestOffer(&nearest, COMMANDS[i]->name, true);
-  NearestOffer(&nearest, "help", false);
-  NearestOffer(&nearest, "version", false);
+  for (int i = 0; COMMANDS[i]; i++) NearestConsider(&nearest, COMMANDS[i]->name, true);
+  NearestConsider(&nearest, "help", false);
+  NearestConsider(&nearest, "version", false);
   PetscCheck(!nearest.best, comm, PETSC_ERR_USER_INPUT, "\"%s\" is not a command. Did you mean %s?",
              name, nearest.best);
   SETERRQ(comm, PETSC_ERR_USER_INPUT, "\"%s\" is not a command. phason -help lists them.", name);

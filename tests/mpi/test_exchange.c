@@ -71,9 +71,9 @@ static void EveryRecordArrivesOnceAndIsCounted(void **state) {
   ASSERT_WORKS(StageBegin(PETSC_COMM_WORLD, "exchange"));
   int64_t sums[] = {PostAll(exchange, &inbox), 0};
   assert_true(ExchangeIsFull(exchange));
-  ASSERT_WORKS(ExchangeDeliver(exchange, Receive, &inbox));
+  ASSERT_WORKS(ExchangeRun(exchange, &(ExchangeLoop){.context = &inbox, .receive = Receive}));
   assert_false(ExchangeIsFull(exchange));
-  ASSERT_WORKS(ExchangeDeliver(exchange, Receive, &inbox));
+  ASSERT_WORKS(ExchangeRun(exchange, &(ExchangeLoop){.context = &inbox, .receive = Receive}));
   ASSERT_WORKS(StageEnd(PETSC_COMM_WORLD));
   ASSERT_WORKS(ExchangeDestroy(&exchange));
 
@@ -91,12 +91,14 @@ static void AnswersComeInTheOrderOfPosting(void **state) {
   (void)state;
   Inbox inbox;
   Exchange *exchange = Start(&inbox);
-  int64_t answers[RECORDS];
+  MappedBuffer answers = {0};
+  const ExchangeLoop loop = {.context = &inbox, .receive = Receive, .answers = &answers};
   PostAll(exchange, &inbox);
-  ASSERT_WORKS(ExchangeAsk(exchange, Receive, &inbox, answers));
+  ASSERT_WORKS(ExchangeRun(exchange, &loop));
   for (int number = 0; number < RECORDS; number++)
-    assert_int_equal(answers[number],
+    assert_int_equal(((int64_t *)answers.data)[number],
                      (int64_t)number << 32 | Destination(inbox.rank, number, inbox.ranks));
+  MappedBufferFree(&answers);
   ASSERT_WORKS(ExchangeDestroy(&exchange));
 }
 

@@ -55,7 +55,7 @@ static void RoundsAreCounted(void **state) {
   Exchange *exchange;
   ASSERT_WORKS(ExchangeCreate(PETSC_COMM_WORLD, &exchange));
   ASSERT_WORKS(StageBegin(PETSC_COMM_WORLD, "rounds"));
-  for (int i = 0; i < REPEATS; i++) ASSERT_WORKS(ExchangeDeliver(exchange, NULL, NULL));
+  for (int i = 0; i < REPEATS; i++) ASSERT_WORKS(ExchangeRun(exchange, &(ExchangeLoop){0}));
   const StageRecord record = EndStage();
   ASSERT_WORKS(ExchangeDestroy(&exchange));
   assert_int_equal(record.rounds, REPEATS);

@@ -6,7 +6,7 @@
 
 /* Starts as {0}. */
 typedef struct {
-  MappedBuffer pages;
+  MappedBuffer buffer;
   size_t head, tail;
 } ByteQueue;
 
@@ -21,7 +21,7 @@ void ByteQueueFree(ByteQueue *queue);
 static inline size_t ByteQueueSize(const ByteQueue *queue) { return queue->tail - queue->head; }
 
 static inline void *ByteQueueFront(const ByteQueue *queue) {
-  return queue->pages.data ? (char *)queue->pages.data + queue->head : NULL;
+  return queue->buffer.data ? (char *)queue->buffer.data + queue->head : NULL;
 }
 
 #endif

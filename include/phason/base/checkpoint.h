@@ -1,7 +1,7 @@
 /* Saves a run's long stages so that the same command can go on from them, on any number of ranks.
  *
- * A stage resumes once, and then offers its state at every point where that is consistent, at least
- * about once a second. A stop comes back from an offer as the error PHASON_STOPPED (see failure.h),
+ * A stage resumes once, and then polls at every point where that is consistent, at least
+ * about once a second. A stop comes back from a poll as the error PHASON_STOPPED (see failure.h),
  * on all ranks together, so the stage only passes it up.
  *
  * All calls that return an error code are collective on the run's communicator. */
@@ -26,7 +26,7 @@ typedef struct {
 /* This rank's estimates, in bytes. */
 typedef struct {
   double to_write;    /* in a checkpoint now */
-  double more_memory; /* beyond what it holds, before it can next offer */
+  double more_memory; /* beyond what it holds, before it can next poll */
 } CheckpointNeeds;
 
 typedef struct {
@@ -84,15 +84,15 @@ PetscErrorCode CheckpointsRemove(Checkpoints *checkpoints, const char *stage);
 
 /* For a stage whose ranks work in groups, each at its own pace. */
 
-/* Is collective on one group, and may stop the run by an offer of its own among all ranks. */
+/* Is collective on one group, and may stop the run by a poll of its own among all ranks. */
 typedef PetscErrorCode (*CheckpointWatch)(void *context, CheckpointNeeds needs);
 
 /* Not collective. Stands in for a run's checkpoints within a group: it saves and resumes nothing,
- * and every offer goes to `watch`. The caller destroys *deputy. */
+ * and every poll goes to `watch`. The caller destroys *for_group. */
 PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
-                                         Checkpoints **deputy);
+                                         Checkpoints **for_group);
 
-/* Not collective. Whether an offer would save or stop, as far as this rank can tell. */
+/* Not collective. Whether a poll would save or stop, as far as this rank can tell. */
 bool CheckpointsWouldAct(Checkpoints *checkpoints, bool has_new_work, CheckpointNeeds needs);
 
 /* Not collective. This rank's share of the memory limit, which is infinite for NULL. */

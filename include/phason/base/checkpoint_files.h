@@ -47,7 +47,7 @@ PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, Checkpoint
 void CheckpointFilePath(const char *folder, const CheckpointFile *file, char path[PATH_MAX]);
 
 /* Removes what killed runs were writing. For the rank that holds the folder's lock. */
-void CheckpointFilesRemoveDrafts(const char *folder);
+void CheckpointFilesRemoveTemporaries(const char *folder);
 
 /* Collective, as the HDF5 file's calls are. */
 PetscErrorCode CheckpointHeaderWrite(Hdf5File *h5, const CheckpointHeader *header);

@@ -87,12 +87,4 @@ PetscBool ExchangeIsFull(const Exchange *exchange);
  * before the call go with the first. */
 PetscErrorCode ExchangeRun(Exchange *exchange, const ExchangeLoop *loop);
 
-/* Collective. Hands every posted record to the handler on its rank. */
-PetscErrorCode ExchangeDeliver(Exchange *exchange, ExchangeHandler handler, void *context);
-
-/* Collective. Delivers, and brings back an answer to each of this rank's records, in the order of
- * posting. */
-PetscErrorCode ExchangeAsk(Exchange *exchange, ExchangeHandler handler, void *context,
-                           int64_t *answers);
-
 #endif

@@ -1,7 +1,7 @@
 /* An HDF5 file of attributes and of arrays whose rows are spread over the ranks, in rank order.
  * It is the same from any number of ranks, and any number can read it. Every part has a checksum.
  *
- * All calls are collective. Trouble with the file is not raised: it goes into the DeferredError
+ * All calls are collective. An error in the file is not raised: it goes into the DeferredError
  * given at the start, the same on all ranks, and later calls then do nothing. So the caller can
  * close the file first, and then raise the deferred error or turn to another file. */
 #ifndef PHASON_BASE_HDF5_FILE_H

@@ -11,13 +11,13 @@ typedef struct {
 } MappedBuffer;
 
 /* Makes room for at least `bytes`. The data may move. Bytes never written read as zero. */
-PetscErrorCode MappedBufferReserve(MappedBuffer *pages, size_t bytes);
+PetscErrorCode MappedBufferReserve(MappedBuffer *buffer, size_t bytes);
 
 /* Gives back what lies beyond the first `bytes`. */
-void MappedBufferShrink(MappedBuffer *pages, size_t bytes);
+void MappedBufferShrink(MappedBuffer *buffer, size_t bytes);
 
-/* Leaves *pages empty and ready for use. */
-void MappedBufferFree(MappedBuffer *pages);
+/* Leaves *buffer empty and ready for use. */
+void MappedBufferFree(MappedBuffer *buffer);
 
 /* PetscMalloc, in huge pages where the system has them, since they speed up scattered access.
  * `array` is the address of a pointer, which the caller frees with PetscFree. */

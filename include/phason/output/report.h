@@ -14,7 +14,7 @@ typedef struct {
 bool ReportShows(const Run *run);
 
 /* Writes the page into a folder, with each plot and table as files beside it, and prints the main
- * table. It marks the runs that its fits leave out. Trouble with the files is only noted. */
+ * table. It marks the runs that its fits leave out. Errors in the files are only noted. */
 PetscErrorCode ReportWrite(RunSet *runs, const char *folder, ReportCounts *counts,
                            DeferredError *deferred);
 

@@ -30,7 +30,7 @@ int NearestDistance(const char *first, const char *second) {
   return table[rows % 3][columns];
 }
 
-void NearestOffer(Nearest *nearest, const char *name, bool by_part) {
+void NearestConsider(Nearest *nearest, const char *name, bool by_part) {
   enum { DISTANCE_OF_A_PART = 2 };
   const char *typed = nearest->typed + strspn(nearest->typed, "-");
   const char *known = name + strspn(name, "-");

@@ -6,15 +6,15 @@
 
 typedef struct {
   const char *typed;
-  const char *best; /* NULL until a name near enough is offered */
+  const char *best; /* NULL until a name near enough is considered */
   int distance;
 } Nearest;
 
 /* The least number of insertions, deletions, replacements and swaps of neighbours, case aside. */
 int NearestDistance(const char *first, const char *second);
 
-/* Of names equally near, the first offered stays; it must outlive `nearest`. With `by_part`, a name
+/* Of names equally near, the first stays; it must outlive `nearest`. With `by_part`, a name
  * is also near if it holds the typed one or starts it, as -out does -output. */
-void NearestOffer(Nearest *nearest, const char *name, bool by_part);
+void NearestConsider(Nearest *nearest, const char *name, bool by_part);
 
 #endif

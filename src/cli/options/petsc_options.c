@@ -202,8 +202,8 @@ PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
     PetscCall(IsForOtherType(name, &other_type));
     if (read || other_type || AnyOptionFind(name) || OptionMayBeReadLater(name)) continue;
     Nearest nearest = {.typed = name};
-    for (int i = 0; AnyOptionAt(i); i++) NearestOffer(&nearest, AnyOptionAt(i)->name, true);
-    for (int i = 0; COMMON_NAMES[i]; i++) NearestOffer(&nearest, COMMON_NAMES[i], false);
+    for (int i = 0; AnyOptionAt(i); i++) NearestConsider(&nearest, AnyOptionAt(i)->name, true);
+    for (int i = 0; COMMON_NAMES[i]; i++) NearestConsider(&nearest, COMMON_NAMES[i], false);
     PetscCheck(!nearest.best, comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. Did you mean %s?",
                name, setting->place, nearest.best);
     SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. phason -help lists them.", name,

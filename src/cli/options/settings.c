@@ -94,7 +94,7 @@ int SettingsGatherOperands(int most, int count, char **words) {
 }
 
 /* Takes the place of an earlier setting of the same name. */
-static bool Store(const Source *source, const Setting *setting) {
+static bool SetOption(const Source *source, const Setting *setting) {
   Settings *settings = source->settings;
   const Setting *earlier = SettingsFind(settings, setting->name);
   if (!earlier && settings->count == SETTINGS_MAX_COUNT)
@@ -106,7 +106,7 @@ static bool Store(const Source *source, const Setting *setting) {
 
 /* Follows PETSc's -prefix_push and -prefix_pop, and stores any other option under those prefixes.
  */
-static bool StoreWithPrefix(Source *source, Setting *setting) {
+static bool SetOptionWithPrefix(Source *source, Setting *setting) {
   char *prefix = source->prefix, *last = strrchr(prefix, ' '), name[SETTING_NAME_SIZE] = "-";
   if (strcasecmp(setting->name, "-prefix_pop") == 0) {
     if (last) *last = '\0';
@@ -119,7 +119,7 @@ static bool StoreWithPrefix(Source *source, Setting *setting) {
   if (!fits || !Append(name, sizeof name, setting->name + 1, SIZE_MAX))
     return REFUSE(source, "The prefix of %s%s is too long.", setting->name, source->place);
   memcpy(setting->name, name, sizeof name);
-  return push || Store(source, setting);
+  return push || SetOption(source, setting);
 }
 
 static void NoteStray(const Source *source, const char *word, const char *before) {
@@ -154,7 +154,7 @@ static bool ReadWords(Source *source, int count, char *const *words) {
       const bool file = strcasecmp(setting.name, "-options_file") == 0 ||
                         strcasecmp(setting.name, "-options_file_yaml") == 0;
       if (file && (pass == 1 || source->file) && !ReadFile(source, &setting)) return false;
-      if (!file && pass == 2 && !StoreWithPrefix(source, &setting)) return false;
+      if (!file && pass == 2 && !SetOptionWithPrefix(source, &setting)) return false;
     }
   }
   return true;
@@ -198,7 +198,7 @@ static bool ReadFile(const Source *parent, Setting *setting) {
   if (EndsWith(path, ".yaml") || EndsWith(path, ".yml"))
     (void)snprintf(setting->name, sizeof setting->name, "-options_file_yaml");
   const bool yaml = strcasecmp(setting->name, "-options_file_yaml") == 0;
-  bool ok = !yaml || Store(&source, setting);
+  bool ok = !yaml || SetOption(&source, setting);
   const char *line = text;
   for (int number = 1; ok && !yaml && *line; number++) {
     const size_t length = strcspn(line, "\n");

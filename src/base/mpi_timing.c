@@ -1,20 +1,30 @@
-/* A waiting rank spins, so its CPU time says nothing about its load. MPI's profiling interface lets
- * the program time the calls that block, also those inside PETSc, SLEPc and HDF5. A preloaded
- * profiler does not see these calls: build with CPPFLAGS=-DPHASON_NO_MPI_TIMING to use one. */
-#include "waiting.h"
+/* A waiting rank spins, so its CPU time says nothing about its load. The program therefore defines
+ * the MPI calls that block and times them, also those inside PETSc, SLEPc and HDF5. Each goes on to
+ * the next definition of its name, which is a profiler's if one is loaded, and otherwise MPI's. */
+#include "mpi_timing.h"
 
+#include <dlfcn.h>
 #include <mpi.h>
+#include <string.h>
 
-static Waiting total;
+static MpiTiming total;
 
-Waiting WaitingSoFar(void) { return total; }
+MpiTiming MpiTimingSoFar(void) { return total; }
 
+/* For a profiler that is linked statically, and so defines the same names. */
 #ifndef PHASON_NO_MPI_TIMING
 
+/* A static MPI has no next definition. ISO C has no cast from dlsym's result to a function. */
 #define TIMED(is_collective, name, parameters, arguments)                                          \
   int name parameters {                                                                            \
+    static __typeof__(P##name) *next;                                                              \
+    if (!next) {                                                                                   \
+      void *found = dlsym(RTLD_NEXT, #name);                                                       \
+      next = P##name;                                                                              \
+      if (found) memcpy((void *)&next, (void *)&found, sizeof next);                               \
+    }                                                                                              \
     const double start = PMPI_Wtime();                                                             \
-    const int code = P##name arguments;                                                            \
+    const int code = next arguments;                                                               \
     total.seconds += PMPI_Wtime() - start;                                                         \
     total.collectives += (is_collective);                                                          \
     return code;                                                                                   \

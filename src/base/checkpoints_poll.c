@@ -42,8 +42,8 @@ static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlo
           self->folder);
 }
 
-static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, CheckpointNeeds needs,
-                            Standing standing) {
+static PetscErrorCode Poll(Checkpoints *self, const CheckpointStage *stage, CheckpointNeeds needs,
+                           Standing standing) {
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(0);
   if (self->watch) PetscFunctionReturn(self->watch(self->watch_context, needs));
@@ -51,8 +51,8 @@ static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, Che
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE,
                              MPI_MAX, self->comm));
   Schedule *schedule = &self->schedule;
-  schedule->stride = outlook.elapsed - fmax(schedule->last_offer, schedule->unsaved_since);
-  schedule->last_offer = outlook.elapsed;
+  schedule->stride = outlook.elapsed - fmax(schedule->last_poll, schedule->unsaved_since);
+  schedule->last_poll = outlook.elapsed;
   Verdict verdict = ScheduleDecide(schedule, &outlook, stage ? standing : HAS_NOTHING_NEW);
   if (verdict != GO_ON && stage) PetscCall(CheckpointsSave(self, stage));
   if (verdict == STOP_FOR_TIME && stage) verdict = ScheduleReconsider(schedule);
@@ -62,20 +62,20 @@ static PetscErrorCode Offer(Checkpoints *self, const CheckpointStage *stage, Che
 
 PetscErrorCode CheckpointsPoll(Checkpoints *checkpoints, const CheckpointStage *stage,
                                CheckpointNeeds needs) {
-  return Offer(checkpoints, stage, needs, HAS_NEW_WORK);
+  return Poll(checkpoints, stage, needs, HAS_NEW_WORK);
 }
 
 PetscErrorCode CheckpointsPollLast(Checkpoints *checkpoints, const CheckpointStage *stage,
                                    CheckpointNeeds needs) {
-  return Offer(checkpoints, stage, needs, HAS_FINISHED);
+  return Poll(checkpoints, stage, needs, HAS_FINISHED);
 }
 
 PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
-                                         Checkpoints **deputy) {
+                                         Checkpoints **for_group) {
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(deputy));
-  (*deputy)->watch = watch;
-  (*deputy)->watch_context = context;
+  PetscCall(PetscNew(for_group));
+  (*for_group)->watch = watch;
+  (*for_group)->watch_context = context;
   PetscFunctionReturn(0);
 }
 
