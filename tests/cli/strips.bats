@@ -59,6 +59,7 @@ REFERENCE=$PHASON_ROOT/tests/data/reference.json
   "$PHASON" report runs -out page
   grep -q '^limit,weighted fit,,,0.3730.*,0.3230' page/tiling_1_table.csv
   [[ $(grep -o 'fill="#......"' page/tiling_1_strip_layers.svg | sort -u | wc -l) -eq 8 ]]
+  grep -q '^<svg .* font-family="sans-serif"' page/tiling_1_strip_layers.svg
   refuses "another tiling than an icosahedral one" "$PHASON" scatter fitted
 }
 

@@ -129,7 +129,7 @@ static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, 
   (void)fprintf(
       svg,
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %.0f %.0f\" stroke=\"#222\" "
-      "stroke-width=\"0.6\" stroke-linejoin=\"round\" font-series=\"sans-serif\" "
+      "stroke-width=\"0.6\" stroke-linejoin=\"round\" font-family=\"sans-serif\" "
       "font-size=\"14\">\n",
       width, height + (by_layer ? 0 : key_height));
   for (const Face *face = faces->list; face < faces->list + faces->count; face++) {
