@@ -30,7 +30,7 @@ END
 
 @test "-log_view counts every event in some run" {
   on_ranks 2 solve -base 5/3x6/4 -out plain -log_view >log
-  solve -base 3/2 -mu 0,0,20 -out frozen -log_view >>log
+  solve -base 5/3 -mu 0,0,0.15 -out frozen -log_view >>log
   "$PHASON" sample -base 3/2 -walkers 100 -target_error 0.2 -out sampled -log_view >>log
   mapfile -t events < <(sed -n 's/.*\[EVENT_[A-Z_]*\] = "\(.*\)".*/\1/p' "$PHASON_ROOT/src/base/log_events.c")
   [[ ${#events[@]} -eq $(grep -c '^  EVENT_.*,$' "$PHASON_ROOT/include/phason/base/log_events.h") ]]
