@@ -22,7 +22,7 @@ typedef struct Halo {
 
 /* Collective, as all but HaloDestroy are. `ghosts` are global rows, in rising order. */
 PetscErrorCode HaloCreate(MPI_Comm comm, int64_t first_row, int ghost_count, const PetscInt *ghosts,
-                          Halo **halo);
+                          Halo **created);
 
 /* Accepts NULL. */
 PetscErrorCode HaloDestroy(Halo **halo);

@@ -24,9 +24,13 @@ PetscErrorCode ComparisonRead(Comparison *comparison) {
 static PetscErrorCode FindOnlyTiling(const RunSet *runs, const char **tiling) {
   const Run *first = NULL;
   PetscFunctionBeginUser;
-  for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
+  for (int k = 0; k < runs->count; k++) {
+    const Run *run = &runs->list[k];
     if (!RunIsTower(run)) continue;
-    if (!first) first = run;
+    if (!first) {
+      first = run;
+      continue;
+    }
     PetscCheck(strcmp(RunText(run, "tiling"), RunText(first, "tiling")) == 0, PETSC_COMM_SELF,
                PETSC_ERR_USER_INPUT,
                "%s is of another tiling, %s, than %s, which is of %s. Leave it out, or pick one "

@@ -46,8 +46,9 @@ static PetscErrorCode CheckPeak(MPI_Comm comm, const double *indices, const doub
              "-bragg takes six whole numbers up to %d, not all zero, such as 2,1,1,1,1,1.",
              MOST_INDEX);
   PetscCheck(!OptionIsGiven("-normal") || (length > 0 && length <= MOST_SCALE), comm,
-             PETSC_ERR_USER_INPUT, "-normal %.6g,%.6g,%.6g is no direction. Write one such as 0,0,1.",
-             normal[0], normal[1], normal[2]);
+             PETSC_ERR_USER_INPUT,
+             "-normal %.6g,%.6g,%.6g is no direction. Write one such as 0,0,1.", normal[0],
+             normal[1], normal[2]);
   PetscFunctionReturn(0);
 }
 

@@ -29,8 +29,8 @@ typedef enum {
 typedef struct Option {
   const char *name, *value, *help; /* as -help prints them */
   OptionKind kind;                 /* these three come from one of the macros below */
-  size_t offset;
   int count;
+  size_t offset;
   const char *preset;  /* is read if the option is not given; with NULL the member stays 0 */
   double least, most;  /* the range of a WHOLE; of a REAL too, unless both are 0 */
   const char *each;    /* what REALS stand for, as in "one for each axis" */
