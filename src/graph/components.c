@@ -4,10 +4,11 @@
 #include <inttypes.h>
 
 #include "phason/base/log_events.h"
+#include "phason/model/model.h"
 #include "scc.h"
 
 /* Every rank lists every component, and MPI counts their figures in an int. */
-enum { MOST_COMPONENTS = INT_MAX / 2, MIRRORS = 1 << MIRROR_BITS };
+enum { MOST_COMPONENTS = INT_MAX / 2 };
 
 /* Gives every rank all roots, in rising order. The caller frees *roots. */
 static PetscErrorCode GatherRoots(const Scc *scc, int *count, GlobalIndex **roots) {
@@ -46,9 +47,9 @@ static int32_t LabelOfRoot(const GlobalIndex *roots, int count, GlobalIndex root
 /* The set of all products of some mirrors. Both sets have bit m for the mirror m. */
 static uint8_t GenerateGroup(uint8_t generators) {
   unsigned group = 1;
-  for (unsigned generator = 1; generator < MIRRORS; generator++) {
+  for (unsigned generator = 1; generator < MIRROR_COUNT; generator++) {
     if (!(generators >> generator & 1)) continue;
-    for (unsigned member = 0; member < MIRRORS; member++)
+    for (unsigned member = 0; member < MIRROR_COUNT; member++)
       group |= (group >> member & 1) << (member ^ generator);
   }
   return (uint8_t)group;

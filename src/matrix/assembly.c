@@ -43,13 +43,12 @@ PetscErrorCode TransferMatrixSetField(TransferMatrix *matrix, const Field *field
   PetscFunctionReturn(0);
 }
 
-/* p_k = w_k r_j / sum_k w_k r_j over the paths k of a row, with j the column of k. The largest
- * logarithm is taken out first, so that no exponential overflows. */
+/* p_k = w_k r_j / sum_k w_k r_j over the paths k of a row, with j the column of k. */
 static void ComputeRow(const TransferMatrix *matrix, const Couplings *couplings,
                        const double *log_right, LocalIndex first_path, Row *row) {
   const ContractedGraph *graph = matrix->graph;
   const Unfolding *unfolding = &matrix->unfolding;
-  double observables[OBSERVABLES], largest = -INFINITY, sum = 0;
+  double observables[OBSERVABLES];
 
   for (int k = 0; k < row->count; k++) {
     const Path *path = PathAt(graph, first_path + k);
@@ -61,14 +60,10 @@ static void ComputeRow(const TransferMatrix *matrix, const Couplings *couplings,
     PathObservables(path, 0, couplings->count, observables);
     const double log_term = LogWeight(couplings, observables) + log_right[column];
     row->entries[k] = (Entry){path, column, frame ^ unfolding->frame[copy], log_term};
-    largest = PetscMax(largest, log_term);
   }
-  for (int k = 0; k < row->count; k++) {
-    row->entries[k].probability = exp(row->entries[k].probability - largest);
-    sum += row->entries[k].probability;
-  }
-  for (int k = 0; k < row->count; k++) row->entries[k].probability *= 1 / sum;
-  row->log_sum = largest - log_right[row->index] + log(sum);
+  row->log_sum =
+      NormaliseLogWeights(row->count, sizeof(Entry) / sizeof(double), &row->entries->probability) -
+      log_right[row->index];
 }
 
 PetscErrorCode TransferMatrixVisitRows(const TransferMatrix *matrix, RowVisitor visit,

@@ -1,5 +1,6 @@
-/* Contracts the graph. A walker leaves each branch vertex by each edge, adds up the observables on
- * its way, splits where it has a choice, and is kept as a Path at the next branch vertex. */
+/* Contracts the graph. A partial path leaves each branch vertex by each edge, adds up the
+ * observables on its way, splits where it has a choice, and is stored as a Path at the next branch
+ * vertex. */
 #include "phason/base/log_events.h"
 #include "phason/matrix/contracted_graph.h"
 #include "propagation.h"
@@ -11,7 +12,7 @@ typedef struct {
   LocalIndex surface;
   int32_t label;
   int32_t row; /* NO_ROW until the path has ended */
-} Walker;
+} PartialPath;
 
 typedef struct {
   const Tiling *tiling;
@@ -29,7 +30,7 @@ static size_t PathBytes(const Tiling *tiling) {
   return ExchangePadded(sizeof(Path) + CountsInPath(tiling) * sizeof(int32_t));
 }
 
-static const Path *PathOf(const Walker *walker) { return (const Path *)(walker + 1); }
+static const Path *PathOf(const PartialPath *partial) { return (const Path *)(partial + 1); }
 
 /* *sum = path + step. A NULL path is an empty one. */
 static PetscErrorCode Extend(const Path *path, int64_t link, const Step *step, int counts,
@@ -53,8 +54,8 @@ static PetscErrorCode Extend(const Path *path, int64_t link, const Step *step, i
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode WalkOn(Propagation *propagation, LocalIndex surface, const Path *path,
-                             int64_t link) {
+static PetscErrorCode Continue(Propagation *propagation, LocalIndex surface, const Path *path,
+                               int64_t link) {
   const Tiling *tiling = ((const Builder *)propagation->context)->tiling;
   const Graph *graph = propagation->graph;
   Step step = {0};
@@ -64,25 +65,26 @@ static PetscErrorCode WalkOn(Propagation *propagation, LocalIndex surface, const
   for (LocalIndex e = graph->edge_start[surface]; e < graph->edge_start[surface + 1]; e++) {
     TilingReadStep(tiling, &graph->step[e * graph->step_bytes], &step);
     PetscCall(PropagationPost(propagation, graph->target[e], &record));
-    Walker *walker = record;
-    walker->label = propagation->components->label[surface];
-    walker->row = NO_ROW;
-    PetscCall(Extend(path, link, &step, CountsInPath(tiling), (Path *)(walker + 1)));
+    PartialPath *partial = record;
+    partial->label = propagation->components->label[surface];
+    partial->row = NO_ROW;
+    PetscCall(Extend(path, link, &step, CountsInPath(tiling), (Path *)(partial + 1)));
   }
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode Depart(Propagation *propagation, LocalIndex surface) {
+static PetscErrorCode StartPaths(Propagation *propagation, LocalIndex surface) {
   const Builder *builder = propagation->context;
 
   if (builder->row[surface] == NO_ROW) return 0;
   const GlobalIndex row =
       builder->before[propagation->components->label[surface]] + builder->row[surface];
-  return WalkOn(propagation, surface, NULL, PathLink(row, propagation->components->frame[surface]));
+  return Continue(propagation, surface, NULL,
+                  PathLink(row, propagation->components->frame[surface]));
 }
 
-static PetscErrorCode Keep(const Builder *builder, const Walker *walker, int32_t row) {
-  ContractedGraph *component = &builder->contracted[walker->label];
+static PetscErrorCode StorePath(const Builder *builder, const PartialPath *partial, int32_t row) {
+  ContractedGraph *component = &builder->contracted[partial->label];
   MappedBuffer *rows = &component->path_rows;
 
   PetscFunctionBeginHot;
@@ -92,12 +94,12 @@ static PetscErrorCode Keep(const Builder *builder, const Walker *walker, int32_t
       MappedBufferReserve(&component->paths, (component->path_count + 1) * component->path_bytes));
   PetscCall(MappedBufferReserve(rows, (component->path_count + 1) * sizeof row));
   ((int32_t *)rows->data)[component->path_count] = row;
-  memcpy(PathAt(component, component->path_count++), PathOf(walker), component->path_bytes);
+  memcpy(PathAt(component, component->path_count++), PathOf(partial), component->path_bytes);
   PetscFunctionReturn(0);
 }
 
 /* Puts a path in the frame of the vertex at which it ends. */
-static void TurnToRow(unsigned frame, Path *path) {
+static void ToRowFrame(unsigned frame, Path *path) {
   path->link ^= frame;
   for (int k = 0; k < OBSERVABLE_FIRST_COUNT; k++)
     path->reals[k] *= ObservableSign(PathMirror(path), k);
@@ -105,35 +107,35 @@ static void TurnToRow(unsigned frame, Path *path) {
 
 /* Hands a path to the row of the branch vertex that it has reached. The rows of a serial
  * component are on the rank that solves it. */
-static PetscErrorCode Finish(Propagation *propagation, const Walker *walker) {
+static PetscErrorCode Finish(Propagation *propagation, const PartialPath *partial) {
   const Builder *builder = propagation->context;
-  const ContractedGraph *component = &builder->contracted[walker->label];
-  const int32_t row = builder->row[walker->surface];
-  const unsigned frame = propagation->components->frame[walker->surface];
+  const ContractedGraph *component = &builder->contracted[partial->label];
+  const int32_t row = builder->row[partial->surface];
+  const unsigned frame = propagation->components->frame[partial->surface];
   void *record;
 
   PetscFunctionBeginHot;
   if (!component->serial) {
-    PetscCall(Keep(builder, walker, row));
-    TurnToRow(frame, PathAt(component, component->path_count - 1));
+    PetscCall(StorePath(builder, partial, row));
+    ToRowFrame(frame, PathAt(component, component->path_count - 1));
     PetscFunctionReturn(0);
   }
-  PetscCall(ExchangePost(propagation->exchange, walker->label % propagation->ranks,
+  PetscCall(ExchangePost(propagation->exchange, partial->label % propagation->ranks,
                          propagation->record_bytes, &record));
-  Walker *sent = memcpy(record, walker, propagation->record_bytes);
-  *sent = (Walker){0, walker->label, (int32_t)builder->before[walker->label] + row};
-  TurnToRow(frame, (Path *)(sent + 1));
+  PartialPath *sent = memcpy(record, partial, propagation->record_bytes);
+  *sent = (PartialPath){0, partial->label, (int32_t)builder->before[partial->label] + row};
+  ToRowFrame(frame, (Path *)(sent + 1));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode Arrive(Propagation *propagation, const void *record) {
   const Builder *builder = propagation->context;
-  const Walker *walker = record;
+  const PartialPath *partial = record;
 
-  if (walker->row != NO_ROW) return Keep(builder, walker, walker->row);
-  if (walker->label != propagation->components->label[walker->surface]) return 0;
-  if (builder->row[walker->surface] != NO_ROW) return Finish(propagation, walker);
-  return WalkOn(propagation, walker->surface, PathOf(walker), PathOf(walker)->link);
+  if (partial->row != NO_ROW) return StorePath(builder, partial, partial->row);
+  if (partial->label != propagation->components->label[partial->surface]) return 0;
+  if (builder->row[partial->surface] != NO_ROW) return Finish(propagation, partial);
+  return Continue(propagation, partial->surface, PathOf(partial), PathOf(partial)->link);
 }
 
 /* Counts this rank's rows of each component, as it numbers them. */
@@ -224,8 +226,8 @@ PetscErrorCode GraphContract(const Graph *graph, const Components *components, c
   Propagation propagation = {.graph = graph,
                              .components = components,
                              .checkpoints = request->checkpoints,
-                             .record_bytes = sizeof(Walker) + PathBytes(tiling),
-                             .begin = Depart,
+                             .record_bytes = sizeof(PartialPath) + PathBytes(tiling),
+                             .begin = StartPaths,
                              .arrive = Arrive,
                              .context = &builder};
 

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
   double observables[OBSERVABLES]; /* in the tower's frame */
   unsigned mirror;
-  double log_factor, share; /* the share is of the weight of all the successors */
+  double log_factor, probability; /* the second is its part of all the successors' weight */
 } Branch;
 
 static PetscErrorCode Receive(void *context, ExchangeBatch *batch) {
@@ -63,7 +63,6 @@ static PetscErrorCode WeighBranches(const Expansion *expansion, unsigned frame,
   const TilingShape *shape = &tiling->shape;
   const Importance *importance = expansion->sampler->importance;
   const double log_importance = ImportanceLog(importance, from);
-  double greatest = -INFINITY, sum = 0;
   SurfaceFeatures to;
   Step step;
 
@@ -81,11 +80,10 @@ static PetscErrorCode WeighBranches(const Expansion *expansion, unsigned frame,
     branches[i].mirror = step.mirror;
     branches[i].log_factor = LogWeight(&expansion->couplings, branches[i].observables) +
                              ImportanceLog(importance, &to) - log_importance;
-    greatest = fmax(greatest, branches[i].log_factor);
+    branches[i].probability = branches[i].log_factor;
   }
-  for (int i = 0; i < count; i++) sum += branches[i].share = exp(branches[i].log_factor - greatest);
-  for (int i = 0; i < count; i++) branches[i].share /= sum;
-  *log_growth = greatest + log(sum);
+  *log_growth =
+      NormaliseLogWeights(count, sizeof *branches / sizeof(double), &branches->probability);
   PetscFunctionReturn(0);
 }
 
@@ -132,24 +130,25 @@ static PetscErrorCode ExpandWalker(void *context, int64_t index) {
   if (sampler->importance->learning)
     ImportanceObserve(sampler->importance, &features, walker->weight, exp(log_growth));
 
-  /* Systematic resampling: each of n evenly spaced points gives the branch under it the share 1/n.
+  /* Systematic resampling: each of n evenly spaced points gives the branch under it the probability
+   * 1/n.
    */
   const double n = fmax(round(walker->weight * exp(log_growth) / sampler->unit_weight), 1);
   if (n < count) {
     double offset = SamplerRandom(sampler, FOR_BRANCHING, population->number, place);
     for (int i = 0; i < count; i++) {
-      const double end = offset + branches[i].share * n, points = floor(end);
-      branches[i].share = points / n;
+      const double end = offset + branches[i].probability * n, points = floor(end);
+      branches[i].probability = points / n;
       offset = end - points;
     }
   }
   for (int i = 0; i < count; i++) {
     Walker *child = NULL;
-    if (!(branches[i].share > 0)) continue;
+    if (!(branches[i].probability > 0)) continue;
     PetscCall(Post(expansion, &successors[i], &child));
     child->frame = walker->frame ^ branches[i].mirror;
     child->birth = (uint64_t)place << BRANCH_BITS | i;
-    child->weight = log(walker->weight * branches[i].share) + log_growth;
+    child->weight = log(walker->weight * branches[i].probability) + log_growth;
     AddStep(population->moments, walker->moments, branches[i].observables, child->moments);
   }
   PetscFunctionReturn(0);

@@ -1,6 +1,7 @@
 /* Learns the importance function psi = exp(sum of c_f over a surface's features f), a guess at the
- * transfer matrix's right eigenvector. Any guess leaves the results unbiased, and a good one makes
- * them less noisy: with the true eigenvector every walker's weight would grow alike. */
+ * total weight of a surface's futures, which is the solver's left eigenvector. Any guess leaves the
+ * results unbiased, and a good one makes them less noisy: with the true eigenvector every walker's
+ * weight would grow alike. */
 #include "sampler.h"
 
 static const double fixed_one = 0x1p40, greatest_growth = 8;

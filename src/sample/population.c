@@ -13,8 +13,8 @@ static const double heaviest = 0x1p32;
 /* The threshold t, in unit weights. */
 static const double lightest = 0.5;
 
-/* The unit of averages in fixed point. Moments are at most about 1e7, and weights add up to 1. */
-static const double fixed_one = 0x1p38;
+/* The unit of averages in fixed point. The weights add up to 1, so sums stay below 2^63. */
+static const double fixed_one = 0x1p38, largest_moment = 0x1.fp24;
 
 double SamplerRandom(const Sampler *sampler, RandomUse use, int population, int64_t index) {
   const philox4x64_ctr_t counter = {
@@ -131,8 +131,12 @@ PetscErrorCode PopulationAverage(const Population *population, MPI_Comm comm,
     const Walker *walker = PopulationWalkers(population)[i];
     const double scale = walker->weight * fixed_one;
     *weight += llround(scale);
-    for (int j = 0; j < population->moments * WINDOWS; j++)
-      sums[j] += llround(scale * walker->moments[j / WINDOWS][j % WINDOWS]);
+    for (int j = 0; j < population->moments * WINDOWS; j++) {
+      const double moment = walker->moments[j / WINDOWS][j % WINDOWS];
+      PetscCheck(fabs(moment) < largest_moment, PETSC_COMM_SELF, PETSC_ERR_SUP,
+                 "A sum along the sampled tower is too large to average. Use a weaker -mu.");
+      sums[j] += llround(scale * moment);
+    }
   }
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, sums, MOMENTS * WINDOWS + 1, MPI_INT64_T, MPI_SUM, comm));

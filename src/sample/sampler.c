@@ -183,7 +183,8 @@ static bool IsEstimateDue(const SamplerState *state) {
   return state->blocks > 0 && state->blocks % stride == 0 && EndsBlock(state);
 }
 
-/* An early error may be small by chance. A floor above the target never falls. */
+/* Done once the error meets the target, or once the bias and the lag alone exceed it. An early
+ * error may be small by chance. */
 static bool IsDone(const Estimate *estimate, double target_error) {
   const double wanted = target_error * fabs(estimate->value.entropy_per_volume);
   if (target_error == 0 || estimate->blocks < 2 * LEAST_BLOCKS) return false;

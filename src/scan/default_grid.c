@@ -7,8 +7,8 @@ static const double grid_drop = 0.03, zeta_drop = 0.05;
 /* How much the range along one axis may bias a fitted stiffness, and change an exact one. */
 static const double largest_bias = 0.008, largest_change = 0.3;
 
-/* A cubic through five points takes up these shares of a stiffness's even change at the ends of its
- * own axis, and of another. */
+/* A cubic through five points biases a stiffness C by one of these times |dC(+) + dC(-)| / 2C, with
+ * dC its change at the ends of its own axis, or of another. */
 static const double own_uptake = 0.19, other_uptake = 0.5;
 
 /* In kT a node. */
@@ -55,6 +55,7 @@ static bool Probe(PointTable *table, int axis, int round, double width, const Sc
 static bool ChooseRange(PointTable *table, int axis, GridAxis *range) {
   const ScanPoint *centre = &table->slots[SLOT_CENTRE].point, *ends[2];
   const Thermodynamics *best = &centre->solution.best;
+  /* The entropy falls by mu^2 / 2C. */
   double width = TwoDigits(sqrt(2 * grid_drop * best->entropy_per_volume * best->stiffness[axis]));
   *range = (GridAxis){centre->mu[axis], centre->mu[axis], 1};
   if (axis >= table->tiling->shape.axes || centre->mu[axis] != 0 || !isnormal(width)) return true;

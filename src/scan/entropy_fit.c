@@ -16,11 +16,11 @@ static const double least_error = 1e-9;
 typedef struct {
   int degree;
   Polynomial objective;
-  Place top;
+  Place argmax;
   Compliance compliance;
-  double curvature_bias[VARIABLES], place_bias[VARIABLES];
-  double stretch;   /* by which the misfits grow on the way to a maximum outside the grid */
-  double bend_bias; /* of a value, for each unit of bias in its bend */
+  double curvature_bias[VARIABLES], position_bias[VARIABLES];
+  double extrapolation;  /* by which the misfits grow on the way to a maximum outside the grid */
+  double quadratic_bias; /* of a value, for each unit of bias in its quadratic terms */
   Thermodynamics value, bias;
 } Maximum;
 
@@ -43,40 +43,43 @@ static void EstimateBiases(const Sheet *sheet, const Polynomial *strains, Maximu
   for (int v = 0; v < sheet->variables; v++) {
     for (int k = 0; k < sheet->count; k++)
       spread[v] += pow(sheet->places[k].x[v], 2) / sheet->count;
-    distance += pow(maximum->top.x[v], 2);
+    distance += pow(maximum->argmax.x[v], 2);
   }
-  maximum->stretch = 1 + 4 * distance;
-  maximum->bend_bias = 0.25;
+  maximum->extrapolation = 1 + 4 * distance;
+  maximum->quadratic_bias = 0.25;
   for (int v = 0; v < sheet->variables; v++) /* no misfit shows a quantity's own quartic term */
     if (sheet->scan->request.grid[sheet->axis[v]].count <= SCAN_FEWEST_ALONG_AXIS + 1)
-      maximum->bend_bias = 1;
+      maximum->quadratic_bias = 1;
   for (int v = 0; v < sheet->variables; v++) {
     const double bias =
         sheet->scan->request.protocol == PROTOCOL_VOLUME
             ? per_slope_misfit * SlopeMisfit(sheet, maximum, strains, v) / sqrt(spread[v])
             : per_value_misfit * maximum->objective.residual / spread[v];
-    maximum->curvature_bias[v] = maximum->stretch * bias;
+    maximum->curvature_bias[v] = maximum->extrapolation * bias;
   }
   for (int v = 0; v < sheet->variables; v++)
     for (int w = 0; w < sheet->variables; w++)
-      maximum->place_bias[v] += fabs(maximum->compliance.entry[v][w]) * maximum->curvature_bias[w] *
-                                sqrt(spread[w] * maximum->stretch) / per_slope_misfit;
+      maximum->position_bias[v] += fabs(maximum->compliance.entry[v][w]) *
+                                   maximum->curvature_bias[w] *
+                                   sqrt(spread[w] * maximum->extrapolation) / per_slope_misfit;
 }
 
-/* Four points along an axis leave no misfit of the values. So every polynomial's bend is also taken
- * to be as uncertain as the objective's curvature. */
+/* Four points along an axis leave no misfit of the values. So every polynomial's quadratic terms
+ * are also taken to be as uncertain as the objective's curvature. */
 static double ValueBias(const Maximum *maximum, const Polynomial *polynomial) {
-  double bend = 0, share = 0;
+  double quadratic = 0, share = 0;
   for (int t = 0; t < polynomial->terms; t++) {
     const int *powers = polynomial->power[t];
-    if (powers[0] + powers[1] + powers[2] == 2) bend = fmax(bend, fabs(polynomial->coefficient[t]));
+    if (powers[0] + powers[1] + powers[2] == 2)
+      quadratic = fmax(quadratic, fabs(polynomial->coefficient[t]));
   }
   for (int v = 0; v < polynomial->variables; v++)
     share = fmax(share, maximum->curvature_bias[v] * maximum->compliance.entry[v][v]);
-  double bias = maximum->stretch * fmax(value_bias * polynomial->residual * maximum->stretch,
-                                        share * bend * maximum->bend_bias);
+  double bias =
+      maximum->extrapolation * fmax(value_bias * polynomial->residual * maximum->extrapolation,
+                                    share * quadratic * maximum->quadratic_bias);
   for (int v = 0; v < polynomial->variables; v++)
-    bias += fabs(PolynomialSlope(polynomial, maximum->top, v)) * maximum->place_bias[v];
+    bias += fabs(PolynomialSlope(polynomial, maximum->argmax, v)) * maximum->position_bias[v];
   return bias;
 }
 
@@ -86,8 +89,8 @@ static void FindStiffness(const Polynomial *strain, int axis, Maximum *maximum) 
   for (int v = 0; v < strain->variables; v++) {
     double response = 0;
     for (int w = 0; w < strain->variables; w++)
-      response += maximum->compliance.entry[v][w] * PolynomialSlope(strain, maximum->top, w);
-    compliance += response * PolynomialSlope(strain, maximum->top, v);
+      response += maximum->compliance.entry[v][w] * PolynomialSlope(strain, maximum->argmax, w);
+    compliance += response * PolynomialSlope(strain, maximum->argmax, v);
     bias += response * response * maximum->curvature_bias[v];
   }
   maximum->value.stiffness[axis] = 1 / compliance;
@@ -132,10 +135,10 @@ static PetscErrorCode Evaluate(const Sheet *sheet, unsigned fitted, Maximum *max
   }
   for (int m = ListMembers(sheet, offsets) - 1; m >= 0; m--) {
     PetscCall(SheetFitMember(sheet, offsets[m], maximum->degree, &member));
-    *Member(&maximum->value, offsets[m]) = PolynomialValue(&member, maximum->top);
+    *Member(&maximum->value, offsets[m]) = PolynomialValue(&member, maximum->argmax);
     *Member(&maximum->bias, offsets[m]) = ValueBias(maximum, &member);
   }
-  maximum->value.free_energy_density = -PolynomialValue(&maximum->objective, maximum->top);
+  maximum->value.free_energy_density = -PolynomialValue(&maximum->objective, maximum->argmax);
   maximum->bias.free_energy_density = ValueBias(maximum, &maximum->objective);
   PetscFunctionReturn(0);
 }
@@ -143,9 +146,9 @@ static PetscErrorCode Evaluate(const Sheet *sheet, unsigned fitted, Maximum *max
 static PetscErrorCode Maximise(const Sheet *sheet, unsigned fitted, Maximum *maximum, bool *found) {
   PetscFunctionBeginUser;
   PetscCall(SheetFitObjective(sheet, maximum->degree, &maximum->objective));
-  maximum->top = sheet->places[sheet->highest];
+  maximum->argmax = sheet->places[sheet->highest];
   *found = maximum->objective.determined &&
-           PolynomialClimb(&maximum->objective, (1U << sheet->variables) - 1, &maximum->top,
+           PolynomialClimb(&maximum->objective, (1U << sheet->variables) - 1, &maximum->argmax,
                            &maximum->compliance);
   if (*found) PetscCall(Evaluate(sheet, fitted, maximum));
   PetscFunctionReturn(0);
@@ -196,8 +199,8 @@ static PetscErrorCode FitSheet(const Sheet *sheet, EntropyFit *fit) {
   SetErrors(sheet, &cubic, &quadratic, fit);
   fit->residual = cubic.objective.residual;
   fit->inside = true;
-  for (int v = 0; v < sheet->variables; v++) fit->inside &= fabs(cubic.top.x[v]) <= 1.05;
-  if (sheet->variables >= 2) PetscCall(SheetMap(sheet, &cubic.objective, cubic.top, &fit->map));
+  for (int v = 0; v < sheet->variables; v++) fit->inside &= fabs(cubic.argmax.x[v]) <= 1.05;
+  if (sheet->variables >= 2) PetscCall(SheetMap(sheet, &cubic.objective, cubic.argmax, &fit->map));
   PetscFunctionReturn(0);
 }
 

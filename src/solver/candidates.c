@@ -113,7 +113,8 @@ PetscErrorCode CandidatesSolve(Candidates *candidates, DivergedReason *diverged)
   if (!*diverged && candidates->may_be_rough) PetscCall(RefineNearTies(candidates, diverged));
   if (*diverged) PetscFunctionReturn(0);
   const double lowest = LowestFreeEnergy(candidates);
-  PetscCall(RunPass(candidates, (Pass){.find = FindEverything, .lowest = &lowest}, diverged));
+  PetscCall(
+      RunPass(candidates, (Pass){.find = FindMeansAndStiffnesses, .lowest = &lowest}, diverged));
   if (*diverged) PetscFunctionReturn(0);
   PetscCall(CheckpointsPollLast(saving->checkpoints, saving->advanced ? saving->stage : NULL,
                                 (CheckpointNeeds){saving->to_write, saving->scratch}));

@@ -21,7 +21,7 @@ typedef struct {
   int count;
   Eigenproblem *problems; /* never allocated where another rank has it all */
   Summary *summaries;
-  bool may_be_rough; /* a first free energy, too much so to tell a tie */
+  bool may_be_rough; /* the first pass's free energies may be too inexact to decide ties */
   CheckpointStage stage;
   Saving saving;
 } Candidates;
@@ -30,7 +30,7 @@ typedef struct {
  * one good enough to tell a tie, and find all the rest. */
 PetscErrorCode FindFreeEnergy(Eigenproblem *problem, Summary *summary);
 PetscErrorCode RefineFreeEnergy(Eigenproblem *problem, Summary *summary);
-PetscErrorCode FindEverything(Eigenproblem *problem, Summary *summary);
+PetscErrorCode FindMeansAndStiffnesses(Eigenproblem *problem, Summary *summary);
 
 /* Of a finished problem, seen in a mirror that its field keeps. */
 Thermodynamics ThermodynamicsOfImage(const Eigenproblem *problem, unsigned mirror);

@@ -193,7 +193,7 @@ static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *def
   PetscCall(PetscCalloc1(count, &records));
   PetscCall(Hdf5Version(h5) == 1 ? ReadVersion1(h5, count, records)
                                  : MoveRecords(h5, count, records, true));
-  PetscCall(Hdf5Require(h5, AreSound(count, records), "counts"));
+  PetscCall(Hdf5Require(h5, AreSound(count, records), "solver state"));
   for (int k = 0; k < count && !deferred->code; k++) {
     PetscCall(EigenproblemReset(&candidates->problems[k]));
     if (!candidates->problems[k].matrix.graph->serial)

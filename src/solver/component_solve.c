@@ -8,8 +8,8 @@ static const double goal = 1e-10;
 /* The left eigenvector gives only the slope for Newton's method, until the means are wanted. */
 static const double slope_goal = 1e-3;
 
-/* After a warm start this does for a first free energy, whose error is the product of both
- * eigenvectors' errors, unless |s| a <R> is too small to have enough good digits. */
+/* After a warm start this suffices for a first free energy, whose error is the product of both
+ * eigenvectors' errors. It is refined if |s| a <R> is below the second number. */
 static const double rough_goal = 1e-6, least_rough_energy = 0.01;
 
 /* A strain that is no larger is 0 but for rounding. */
@@ -73,7 +73,7 @@ static PetscErrorCode SolveForFreeEnergy(Eigenproblem *problem, bool roughly) {
 PetscErrorCode FindFreeEnergy(Eigenproblem *problem, Summary *summary) {
   PetscFunctionBeginUser;
   if (problem->state.phase == PHASE_FREE_ENERGY && !problem->diverged)
-    PetscCall(SolveForFreeEnergy(problem, problem->loose));
+    PetscCall(SolveForFreeEnergy(problem, problem->warm_started));
   summary->diverged = problem->diverged;
   summary->products = problem->state.products;
   summary->values.free_energy_density = problem->result.free_energy_density;
@@ -82,7 +82,7 @@ PetscErrorCode FindFreeEnergy(Eigenproblem *problem, Summary *summary) {
 
 PetscErrorCode RefineFreeEnergy(Eigenproblem *problem, Summary *summary) {
   PetscFunctionBeginUser;
-  if (problem->loose) {
+  if (problem->warm_started) {
     EnterPhase(problem, PHASE_FREE_ENERGY);
     PetscCall(SolveForFreeEnergy(problem, false));
   }
@@ -106,9 +106,9 @@ static PetscErrorCode AttemptByKrylov(Eigenproblem *problem, Attempt attempt) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SolveForEverything(Eigenproblem *problem) {
+static PetscErrorCode SolveForMeansAndStiffnesses(Eigenproblem *problem) {
   SolverState *state = &problem->state;
-  Attempt attempt = state->strict_reason ? STRICT : problem->loose ? LOOSE : USUAL;
+  Attempt attempt = state->strict_reason ? STRICT : problem->warm_started ? LOOSE : USUAL;
   bool decided = false;
 
   PetscFunctionBeginUser;
@@ -128,8 +128,8 @@ static PetscErrorCode SolveForEverything(Eigenproblem *problem) {
       state->strict_reason = problem->diverged;
       state->large_basis = 1;
     }
-    if (problem->loose) problem->warm_start->ill_conditioned = true;
-    problem->loose = false;
+    if (problem->warm_started) problem->warm_start->ill_conditioned = true;
+    problem->warm_started = false;
     problem->diverged = DIVERGED_NOT;
     EnterPhase(problem, PHASE_MEANS);
     PetscCall(AttemptByKrylov(problem, attempt));
@@ -163,11 +163,11 @@ Thermodynamics ThermodynamicsOfImage(const Eigenproblem *problem, unsigned mirro
   return values;
 }
 
-PetscErrorCode FindEverything(Eigenproblem *problem, Summary *summary) {
+PetscErrorCode FindMeansAndStiffnesses(Eigenproblem *problem, Summary *summary) {
   const TransferMatrix *matrix = &problem->matrix;
 
   PetscFunctionBeginUser;
-  if (problem->state.phase != PHASE_FINISHED) PetscCall(SolveForEverything(problem));
+  if (problem->state.phase != PHASE_FINISHED) PetscCall(SolveForMeansAndStiffnesses(problem));
   *summary = (Summary){problem->diverged, problem->state.products,
                        ThermodynamicsOfImage(problem, 0), 1, problem->result};
   /* A strain along a mirrored axis with no field has a twin of the other sign. */

@@ -22,7 +22,7 @@ PetscErrorCode EigenproblemSetField(Eigenproblem *problem, const Field *field, b
   if (!problem->warm_start) PetscCall(PetscNew(&problem->warm_start));
   WarmStart *start = problem->warm_start;
   PetscCall(WarmStartSetField(start, &matrix->field, &matrix->s, &known));
-  problem->loose = known && !start->ill_conditioned;
+  problem->warm_started = known && !start->ill_conditioned;
   if (!known) PetscFunctionReturn(0);
   PetscCall(WarmStartPredict(start, KEPT_LOG_RIGHT, matrix->log_right, &known));
   PetscCall(WarmStartPredict(start, KEPT_PROBABILITY, problem->probability, &known));

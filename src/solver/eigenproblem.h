@@ -76,7 +76,7 @@ typedef struct {
   MPI_Comm progress_comm; /* its first rank prints the progress */
   Saving *saving;         /* may be NULL */
   WarmStart *warm_start;  /* NULL unless it starts each field from those before */
-  bool loose;             /* it has a warm start, and so takes looser tolerances */
+  bool warm_started;      /* it has a warm start, and so takes looser tolerances */
   bool means_suffice;     /* the stiffnesses may fail */
   struct Gth *gth;        /* only while it is solved by elimination */
 } Eigenproblem;

@@ -1,11 +1,11 @@
-/* All calls to SLEPc: Krylov-Schur for the leading eigenvectors, and for the further eigenvalues
- * that -eps_nev can ask for. */
+/* Every eigensolve, by SLEPc: Krylov-Schur for the leading eigenvectors, and for the further
+ * eigenvalues that -eps_nev can ask for. */
 #include <slepceps.h>
 
 #include "error_trap.h"
 #include "krylov.h"
 
-enum { DEGREE = 4 }; /* of p(T); even */
+enum { DEGREE = 4 }; /* even: p(T) = T^3 (1 + T) / 2 */
 
 static const char options[] = "-eps_* or -st_*";
 
@@ -145,7 +145,7 @@ PetscErrorCode ComputeSpectrum(Eigenproblem *problem, int count, Eigenvalue *eig
   PetscFunctionBeginUser;
   PetscCall(EigenproblemAssemble(problem, 0, NULL));
   PetscCall(Create(problem, spectrum_tolerance, 10000, &eps));
-  /* That is relative to the leading eigenvalue, since others may be 0. */
+  /* The residuals are absolute: Lambda is 1, and other eigenvalues may be 0. */
   PetscCall(EPSSetConvergenceTest(eps, EPS_CONV_ABS));
   PetscCall(EPSSetFromOptions(eps));
   PetscCall(EPSGetDimensions(eps, NULL, &basis, NULL));

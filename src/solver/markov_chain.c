@@ -96,18 +96,14 @@ static double SetProbabilities(const Builder *builder, const Couplings *coupling
   const LocalIndex first = graph->edge_start[u], end = graph->edge_start[u + 1];
   const int copies = builder->chain->copies;
   double *p = &builder->chain->probability[copy], observables[OBSERVABLES];
-  double largest = -INFINITY, sum = 0;
 
   for (LocalIndex e = first; e < end; e++) {
     p[e * copies] = -INFINITY;
     if (!IsInside(builder, graph->target[e])) continue;
     const int64_t target = Follow(builder, u, copy, e, observables);
     p[e * copies] = LogWeight(couplings, observables) + builder->log_q[target];
-    largest = fmax(largest, p[e * copies]);
   }
-  for (LocalIndex e = first; e < end; e++) sum += p[e * copies] = exp(p[e * copies] - largest);
-  for (LocalIndex e = first; e < end; e++) p[e * copies] /= sum;
-  return largest + log(sum);
+  return NormaliseLogWeights((int)(end - first), copies, &p[first * copies]);
 }
 
 static PetscErrorCode Build(Builder *builder) {

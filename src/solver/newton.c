@@ -129,7 +129,8 @@ typedef struct {
   double s, log_eigenvalue, volume;
 } Point;
 
-/* Halley's step, with the curvature from the point before, where that is a modest correction. */
+/* Halley's step d / (1 - d (ln Lambda)'' / (2 a <R>)), with d Newton's step and the curvature from
+ * the point before, where that is a modest correction. */
 static double NextS(const Point *now, const Point *before) {
   const double step = now->log_eigenvalue / now->volume;
   if (before->volume == 0 || before->s == now->s) return now->s + step;
@@ -159,11 +160,11 @@ PetscErrorCode NewtonSolve(Eigenproblem *problem, double right_goal, double left
   bool usable;
 
   PetscFunctionBeginUser;
-  if (problem->loose && problem->state.tolerance == 1) PetscCall(CorrectPrediction(problem));
+  if (problem->warm_started && problem->state.tolerance == 1) PetscCall(CorrectPrediction(problem));
   for (; *steps < MOST_STEPS && !problem->diverged; ++*steps) {
     const double tolerance = PetscMin(problem->state.tolerance / 4, loosest_tolerance);
     const double margin =
-        problem->loose && *steps < SMOOTH_STEPS ? smooth_to_worst : typical_to_worst;
+        problem->warm_started && *steps < SMOOTH_STEPS ? smooth_to_worst : typical_to_worst;
     PetscCall(Evaluate(problem, PetscMax(tolerance, margin * right_goal),
                        PetscMax(tolerance, margin * left_goal), &usable));
     PetscCall(EigenproblemEndTask(problem));

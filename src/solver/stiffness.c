@@ -1,9 +1,9 @@
-/* The stiffnesses, from the long-run variance of f = H - A R along each axis. If x solves Poisson's
+/* The stiffnesses, from the long-run variance of h = H - A R along each axis. If x solves Poisson's
  * equation for the Markov chain,
  *
- *     (1 - T) x = b,    b_i = the mean of f over the paths of row i,
+ *     (1 - T) x = b,    b_i = the mean of h over the paths of row i,
  *
- * then the increments f + x_j - x_i have mean 0 in every row, so they are uncorrelated, and the
+ * then the increments h + x_j - x_i have mean 0 in every row, so they are uncorrelated, and the
  * variance that a step adds is their mean square. The residuals give a bound on its error. */
 #include "direct/gth.h"
 #include "krylov.h"
@@ -21,7 +21,7 @@ static const double path_rounding = 16 * PETSC_MACHINE_EPSILON;
 /* A variance below this, relative to a step's square, is that of a nearly frozen strain. */
 static const double frozen = 1e-5;
 
-/* f: an observable, less `rate` times the rise, which makes its mean 0. */
+/* h: an observable, less `rate` times the rise, which makes its mean 0. */
 typedef struct {
   int axis; /* of the shift, or -1 for a mixture of the tiles */
   double rate;
@@ -50,7 +50,7 @@ typedef struct {
 /* No small whole numbers of tiles give the same sum. */
 static double TileMixture(int kind) { return 1 / (kind + PETSC_PI); }
 
-static double Observe(const Centred *observable, const Row *row, const Path *path) {
+static double CentredValue(const Centred *observable, const Row *row, const Path *path) {
   const int axis = observable->axis;
   double value = -observable->rate * path->reals[OBSERVABLE_RISE], all[OBSERVABLES];
   if (axis >= 0) return value + MirrorSign(row->frame, axis) * path->reals[OBSERVABLE_SHIFT + axis];
@@ -61,16 +61,16 @@ static double Observe(const Centred *observable, const Row *row, const Path *pat
 }
 
 /* x_j, as the entry's row sees it. */
-static double Ahead(const Variance *self, const double *x, const Entry *entry) {
+static double SignedColumnValue(const Variance *self, const double *x, const Entry *entry) {
   return entry->mirror & self->odd_axes ? -x[entry->column] : x[entry->column];
 }
 
 /* A gauge changes no sum around a cycle. What it leaves of an entry's shift is such a sum. */
-static double Carried(const Variance *self, const Row *row, const Entry *entry) {
+static double GaugedValue(const Variance *self, const Row *row, const Entry *entry) {
   const double *gauge = self->gauge;
-  double value = Observe(&self->observable, row, entry->path);
+  double value = CentredValue(&self->observable, row, entry->path);
   if (!gauge) return value;
-  value += Ahead(self, gauge, entry) - gauge[row->index];
+  value += SignedColumnValue(self, gauge, entry) - gauge[row->index];
   return fabs(value) <= 1e-3 * negligible * self->observable.size ? 0 : value;
 }
 
@@ -78,7 +78,7 @@ static PetscErrorCode NoteSource(const Row *row, void *context) {
   Variance *self = context;
   double mean = 0, magnitude = 0;
   for (const Entry *entry = row->entries; entry < row->entries + row->count; entry++) {
-    const double value = Carried(self, row, entry);
+    const double value = GaugedValue(self, row, entry);
     mean += entry->probability * value;
     if (value != 0 || !self->gauge)
       magnitude += entry->probability * (fabs(value) + self->observable.size);
@@ -97,7 +97,7 @@ static double IncrementError(const Variance *self, const Row *row, const Entry *
          PETSC_MACHINE_EPSILON * (fabs(x[entry->column]) + fabs(x[row->index]));
 }
 
-/* The increments f + x(column) - x(row) have mean 0 in each row, but for the residual. Taking their
+/* The increments h + x(column) - x(row) have mean 0 in each row, but for the residual. Taking their
  * variance about the actual mean, by West's update, has no cancellation however small it is. */
 static PetscErrorCode AddVariance(const Row *row, void *context) {
   Variance *self = context;
@@ -106,7 +106,8 @@ static PetscErrorCode AddVariance(const Row *row, void *context) {
 
   for (int k = 0; k < row->count; k++) {
     const Entry *entry = &row->entries[k];
-    const double increment = Carried(self, row, entry) + Ahead(self, x, entry) - x[row->index];
+    const double increment =
+        GaugedValue(self, row, entry) + SignedColumnValue(self, x, entry) - x[row->index];
     self->largest.increment = PetscMax(self->largest.increment, fabs(increment));
     if (entry->probability == 0) continue;
     const double deviation = increment - mean,
@@ -201,7 +202,8 @@ static PetscErrorCode SolvePoisson(Eigenproblem *problem, double tolerance, int 
     PetscCall(EigenproblemAssemble(problem, self->odd_axes, NULL));
   *assembled = (int)self->odd_axes;
   PetscCall(FindSource(problem, source, self));
-  if (problem->loose) PetscCall(WarmStartPredict(problem->warm_start, which, solution, &guessed));
+  if (problem->warm_started)
+    PetscCall(WarmStartPredict(problem->warm_start, which, solution, &guessed));
   PetscCall(LinearSolve(problem, !self->odd_axes, guessed, tolerance, source, solution));
   if (problem->warm_start) PetscCall(WarmStartRecord(problem->warm_start, which, solution));
   PetscCall(VecDestroy(&source));
@@ -229,7 +231,7 @@ static bool IsRigid(const Variance *self) {
 
 /* A slow mode that the source hardly touches does not show in the solution, yet can hold much of a
  * tiny variance. So a source that touches every mode then gives the magnification. */
-static PetscErrorCode SeekSlowModes(Eigenproblem *problem, Variance *self) {
+static PetscErrorCode BoundMagnification(Eigenproblem *problem, Variance *self) {
   const double size = self->observable.size;
   const double unseen = size * (self->largest.residual + PETSC_MACHINE_EPSILON * size);
   double magnification;
@@ -295,7 +297,7 @@ PetscErrorCode ComputeStiffnesses(Eigenproblem *problem, double tolerance) {
         .observable = {axis, result->means[OBSERVABLE_SHIFT + axis] / rise, rise, 0},
         .odd_axes = problem->matrix.unfolding.unbroken & 1U << axis};
     PetscCall(SolvePoisson(problem, tolerance, &assembled, &variance));
-    PetscCall(SeekSlowModes(problem, &variance));
+    PetscCall(BoundMagnification(problem, &variance));
     result->stiffness[axis] = Stiffness(problem, &variance);
     result->stiffness_residual =
         PetscMax(result->stiffness_residual, variance.largest.residual / rise);

@@ -38,8 +38,10 @@ typedef struct {
   Unfolding unfolding;
   Field field;
   double s;
-  Vec log_right;          /* ln r; any values will do */
-  Mat mat;                /* these two only while it is allocated */
+  Vec log_right; /* ln r; any values will do */
+  /* These two only while it is allocated. `mat` holds what TransferMatrixAssemble last set, until
+   * the solver scales its rows to make T. */
+  Mat mat;
   struct AijBlock *block; /* this rank's rows of mat */
 } TransferMatrix;
 

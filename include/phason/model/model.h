@@ -11,6 +11,8 @@
 #ifndef PHASON_MODEL_MODEL_H
 #define PHASON_MODEL_MODEL_H
 
+#include <math.h>
+
 #include "phason/tiling/tiling.h"
 
 /* Observables (observables.c) */
@@ -20,7 +22,8 @@
 enum {
   OBSERVABLE_RISE,  /* R, the step in height */
   OBSERVABLE_SHIFT, /* H, the step in perp space: one place for each axis */
-  OBSERVABLE_FIRST_COUNT = OBSERVABLE_SHIFT + TILING_MAX_AXES,
+  OBSERVABLE_LAST_SHIFT = OBSERVABLE_SHIFT + TILING_MAX_AXES - 1,
+  OBSERVABLE_FIRST_COUNT,
   OBSERVABLE_TILES = OBSERVABLE_FIRST_COUNT, /* the tiles added: one place for each kind */
   OBSERVABLES = OBSERVABLE_TILES + TILING_MAX_KINDS
 };
@@ -78,6 +81,17 @@ static inline double LogWeight(const Couplings *couplings, const double *observa
 
 /* The sum of the magnitudes of the terms in ln w. Its rounding error is in proportion to this. */
 double LogWeightMagnitude(const Couplings *couplings, const double *observables);
+
+/* Replaces each ln w_k by w_k / sum w, and gives ln sum w. The largest is taken out first, so that
+ * no exponential overflows. `stride` is the distance between two of them, in doubles. */
+static inline double NormaliseLogWeights(int count, size_t stride, double *weights) {
+  double largest = -INFINITY, sum = 0;
+  for (size_t k = 0; k < count * stride; k += stride)
+    if (weights[k] > largest) largest = weights[k];
+  for (size_t k = 0; k < count * stride; k += stride) sum += weights[k] = exp(weights[k] - largest);
+  for (size_t k = 0; k < count * stride; k += stride) weights[k] /= sum;
+  return largest + log(sum);
+}
 
 /* The axes along which the field breaks a mirror of the tiling, as bits. */
 unsigned FieldBrokenMirrors(const TilingShape *shape, const Field *field);
