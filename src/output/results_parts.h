@@ -17,7 +17,7 @@ void ResultsPrintRow(const char *label, const double *values, const double *erro
 /* results_hdf5.c */
 
 /* The bytes of results.h5, or NULL on failure. The caller frees them. */
-void *ResultsHdf5Image(json_t *results, size_t *size);
+void *ResultsHdf5Image(json_t *tree, size_t *size);
 
 /* Whether a results.h5 matches the checksum at its end. */
 bool ResultsHdf5IsWhole(const char *path);

@@ -17,10 +17,10 @@ PetscErrorCode TowerDraw(Tiling *tiling, const Field *field, double height, int6
 /* The same in two parts, for many towers from one search. */
 typedef struct TowerSource TowerSource;
 
-/* Keeps to about `memory_bytes`; 0 stands for the node's memory. The tiling must outlive *source,
+/* Keeps to about `memory_bytes`; 0 stands for the node's memory. The tiling must outlive *created,
  * which the caller destroys, also after a failure. */
 PetscErrorCode TowerSourceCreate(Tiling *tiling, const Field *field, double memory_bytes,
-                                 TowerSource **source);
+                                 TowerSource **created);
 
 PetscErrorCode TowerSourceDraw(const TowerSource *source, double height, int64_t seed,
                                Structure **structure);
