@@ -40,6 +40,7 @@ gather() {
 check_together() {
   local probe=$output.probe words library
   read -ra words <<<"$1"
+  words+=("${user_cppflags[@]}" "${user_link_flags[@]}")
   "${compiler[@]}" -o "$probe" -x c - -x none "${words[@]}" <<'PROGRAM' ||
 #include <hdf5.h>
 #include <slepcsys.h>
@@ -57,6 +58,8 @@ ${words[0]} and ${words[1]}. Set PETSC_DIR, SLEPC_DIR and HDF5_DIR to a matching
 start_search
 gather build
 ((${#problems[@]} == 0)) || die "${problems[@]}"
+# GNU libiconv's header hides that of the C library, if it lies beside another library's.
+if cflags=$all_cflags && reads iconv.h && defines _LIBICONV_VERSION; then all_libs+=' -liconv'; fi
 library_cflags=$(polish "$all_cflags") library_libs=$(polish "$all_libs")
 gather test # the program builds without these, so their absence is for setup.sh to report
 fragment="MPI_COMPILER := ${compiler[*]}

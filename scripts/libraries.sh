@@ -6,6 +6,9 @@
 
 PACKAGE_LIST=$(dirname "${BASH_SOURCE[0]}")/../config/packages.txt
 read -ra compiler <<<"${MPICC:-mpicc}"
+# These may hold quotes, which the shell of make's recipes reads likewise.
+declare -a user_cppflags user_link_flags
+eval "user_cppflags=(${CPPFLAGS:-}) user_link_flags=(${LDFLAGS:-} ${LDLIBS:-})"
 cflags='' libs='' problem='' own='' macros=''
 petsc_pc='' petsc_cflags='' petsc_bits='' petsc_own=''
 
@@ -31,7 +34,8 @@ fail() {
 reads() {
   local words
   read -ra words <<<"$cflags"
-  macros=$(printf '#include <%s>\n' "$@" | "${compiler[@]}" "${words[@]}" -E -dM -x c - 2>/dev/null)
+  macros=$(printf '#include <%s>\n' "$@" |
+    "${compiler[@]}" "${words[@]}" "${user_cppflags[@]}" -E -dM -x c - 2>/dev/null)
 }
 
 # defines NAME: whether the headers last read define this macro. BASH_REMATCH[1] is its number.
@@ -177,7 +181,13 @@ find_library() {
     "and add its lib/pkgconfig folder to PKG_CONFIG_PATH."
 }
 
-find_header() { find_library "$@" && libs=''; }
+# find_header NAME HEADER. Such a library need not have a pkg-config file at all.
+find_header() {
+  find_library "$@" && libs='' ||
+    fail "The header $2 is missing. Load its module or unpack its source, and add" \
+      "-isystem FOLDER to CPPFLAGS, where FOLDER/$2 is the file."
+}
+
 find_command() { command -v "$1" >/dev/null || fail "The program $1 is missing from the PATH."; }
 # Installing SLURM's packages could upset a machine that already has a configuration for it.
 find_daemon() {

@@ -4,6 +4,11 @@
 #include "error_trap.h"
 #include "krylov.h"
 
+#if PETSC_VERSION_LT(3, 26, 0)
+#define KSPOrthogonalizationSetCGSRefinementType KSPGMRESSetCGSRefinementType
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
+#endif
+
 enum { DEGREE = 8 }; /* of p(T); even */
 
 static const char options[] = "-ksp_* or -pc_*";
@@ -58,7 +63,8 @@ static PetscErrorCode Create(Shell *shell, double tolerance, KSP *ksp) {
   PetscCall(KSPCreate(shell->problem->matrix.graph->comm, ksp));
   PetscCall(KSPSetType(*ksp, KSPGMRES));
   PetscCall(KSPGMRESSetRestart(*ksp, limits.basis));
-  PetscCall(KSPGMRESSetCGSRefinementType(*ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  PetscCall(
+      KSPOrthogonalizationSetCGSRefinementType(*ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetPCSide(*ksp, PC_RIGHT));
   PetscCall(KSPSetTolerances(*ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT,
                              KrylovRemaining(shell->problem, limits.basis * limits.restarts)));

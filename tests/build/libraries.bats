@@ -58,3 +58,22 @@ setup() { enter_small_project; }
   PKG_CONFIG_PATH=$prefix/lib/pkgconfig:${PKG_CONFIG_PATH:-} make
   run -42 build/phason
 }
+
+@test "a header is found through CPPFLAGS, which its message names" {
+  echo 'build header:widget:widget/one.h libwidget-dev' >>config/packages.txt
+  run -2 make
+  [[ $output == *'widget/one.h is missing'*CPPFLAGS* && $output != *pkgconfig* ]]
+  mkdir -p 'my headers/widget'
+  echo 'enum { WIDGET = 42 };' >'my headers/widget/one.h'
+  printf '#include <widget/one.h>\nint main(void) { return WIDGET; }\n' >src/cli/main.c
+  make CPPFLAGS="${CPPFLAGS:-} -isystem 'my headers'"
+  run -42 build/phason
+}
+
+@test "libiconv is linked if its header hides the C library's" {
+  prefix=$(fake_library iconv iconv.h '#define _LIBICONV_VERSION 0x0112' 'int Converted(void);')
+  echo 'int Converted(void) { return 42; }' | cc -shared -fPIC -x c - -o "$prefix/lib/libiconv.so"
+  printf '#include <iconv.h>\nint main(void) { return Converted(); }\n' >src/cli/main.c
+  make CPPFLAGS="${CPPFLAGS:-} -I$prefix/include" LDFLAGS="-L$prefix/lib -Wl,-rpath,$prefix/lib"
+  run -42 build/phason
+}

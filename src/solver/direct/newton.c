@@ -5,6 +5,10 @@
  * weight, times the length of the walks over which it adds up. */
 #include "gth.h"
 
+#if PETSC_VERSION_LT(3, 20, 0)
+#define VecFilter VecChop
+#endif
+
 enum { MOST_STEPS = 40 };
 
 /* The most that one round changes ln r by, so that no entry underflows on the way. */
@@ -94,7 +98,7 @@ static PetscErrorCode Converge(Eigenproblem *problem, double goal, Vec work, dou
       *error = problem->result.right_residual / 2 + rounding;
       break;
     }
-    PetscCall(VecChop(work, rounding)); /* noise would only steer the slowest modes */
+    PetscCall(VecFilter(work, rounding)); /* noise would only steer the slowest modes */
     PetscCall(GthSolve(problem->gth, false, work, work));
     PetscCall(VecNorm(work, NORM_INFINITY, &step));
     if (problem->result.right_residual <= rounding / probability_tolerance &&
