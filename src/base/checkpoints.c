@@ -119,7 +119,7 @@ PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *
   CheckpointHeader header;
   char path[PATH_MAX];
   struct stat status;
-  double start;
+  double start, end;
 
   PetscFunctionBeginUser;
   PetscCall(CheckpointsClock(checkpoints, &start));
@@ -127,16 +127,14 @@ PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *
   PetscCall(NextFile(checkpoints, stage->name, path));
   PetscCall(WriteFile(checkpoints, stage, path, &header));
   PetscCall(Prune(checkpoints, stage->name, 2, 1));
-  schedule->last_bytes =
-      checkpoints->rank == 0 && !stat(path, &status) ? (double)status.st_size : 0;
-  PetscCallMPI(MPI_Bcast(&schedule->last_bytes, 1, MPI_DOUBLE, 0, checkpoints->comm));
-  PetscCall(CheckpointsClock(checkpoints, &schedule->unsaved_since));
-  schedule->last_seconds = schedule->unsaved_since - start;
-  schedule->has_saved = true;
+  double bytes = checkpoints->rank == 0 && !stat(path, &status) ? (double)status.st_size : 0;
+  PetscCallMPI(MPI_Bcast(&bytes, 1, MPI_DOUBLE, 0, checkpoints->comm));
+  PetscCall(CheckpointsClock(checkpoints, &end));
+  ScheduleNoteSave(schedule, bytes, start, end);
   checkpoints->totals.count++;
   checkpoints->totals.seconds += schedule->last_seconds;
-  checkpoints->totals.bytes += (int64_t)schedule->last_bytes;
+  checkpoints->totals.bytes += (int64_t)bytes;
   PetscCall(ProgressPrint(checkpoints->comm, "saved %s  %s  %s in %.1f s", path, header.progress,
-                          ProgressBytes(schedule->last_bytes).text, schedule->last_seconds));
+                          ProgressBytes(bytes).text, schedule->last_seconds));
   PetscFunctionReturn(0);
 }

@@ -10,6 +10,9 @@
 /* For the libraries' buffers while a checkpoint is written, and for growth between two looks. */
 static const double spare_bytes = 12e6, spare_share = 0.02, seconds_between_looks = 0.01;
 
+/* Even the shortest time limit lets the seeds of a small base succeed. */
+static const double least_seeding_seconds = 3;
+
 /* Fingerprints spread the surfaces evenly, so each rank can speak for its node. */
 static double NodeBytesAhead(Checkpoints *self, double elapsed, double more) {
   if (self->own_bytes == 0 || elapsed - self->own_bytes_measured_at >= seconds_between_looks ||
@@ -35,6 +38,12 @@ static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlo
              "phason plan estimates what the whole run needs.",
              ProgressBytes(outlook->node_bytes).text,
              ProgressBytes(outlook->node_bytes / outlook->memory_load).text, self->folder);
+  const double minutes = ceil(ScheduleSecondsNeeded(&self->schedule, outlook) / 60);
+  PetscCheck(verdict != LIMIT_TOO_SHORT, self->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The time limit of %g s is too short: starting, restoring and saving "
+             "take nearly all of it, or more. The checkpoints in %s are kept. Run the same command "
+             "with at least -time_limit %.0fm, or submit it with --time=%.0f.",
+             self->schedule.limits.seconds, self->folder, minutes, minutes);
   const char *cause = verdict == STOP_FOR_TIME     ? "ahead of the time limit"
                       : outlook->signal == SIGTERM ? "by SIGTERM"
                                                    : "by SIGUSR1";
@@ -51,11 +60,14 @@ static PetscErrorCode Poll(Checkpoints *self, const CheckpointStage *stage, Chec
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE,
                              MPI_MAX, self->comm));
   Schedule *schedule = &self->schedule;
-  schedule->stride = outlook.elapsed - fmax(schedule->last_poll, schedule->unsaved_since);
-  schedule->last_poll = outlook.elapsed;
-  Verdict verdict = ScheduleDecide(schedule, &outlook, stage ? standing : HAS_NOTHING_NEW);
-  if (verdict != GO_ON && stage) PetscCall(CheckpointsSave(self, stage));
-  if (verdict == STOP_FOR_TIME && stage) verdict = ScheduleReconsider(schedule);
+  if (!stage) standing = HAS_NOTHING_NEW;
+  ScheduleNotePoll(schedule, outlook.elapsed, standing);
+  Verdict verdict = ScheduleDecide(schedule, &outlook, standing);
+  if (stage && verdict != GO_ON && verdict != LIMIT_TOO_SHORT) {
+    PetscCall(CheckpointsSave(self, stage));
+    if (verdict == STOP_FOR_TIME || (verdict == SAVE && standing == HAS_NEW_WORK))
+      verdict = ScheduleReconsider(schedule);
+  }
   if (verdict != GO_ON && verdict != SAVE) PetscCall(Stop(self, verdict, &outlook));
   PetscFunctionReturn(0);
 }
@@ -68,6 +80,21 @@ PetscErrorCode CheckpointsPoll(Checkpoints *checkpoints, const CheckpointStage *
 PetscErrorCode CheckpointsPollLast(Checkpoints *checkpoints, const CheckpointStage *stage,
                                    CheckpointNeeds needs) {
   return Poll(checkpoints, stage, needs, HAS_FINISHED);
+}
+
+PetscErrorCode CheckpointsPollSeeding(Checkpoints *checkpoints, bool has_found) {
+  PetscFunctionBeginUser;
+  if (!checkpoints) PetscFunctionReturn(0);
+  PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0}));
+  const double limit = checkpoints->schedule.limits.seconds;
+  PetscCheck(has_found || limit == 0 || checkpoints->schedule.last_poll < limit ||
+                 checkpoints->schedule.last_poll - checkpoints->schedule.unsaved_since <
+                     least_seeding_seconds,
+             checkpoints->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "No first surface was found within the time limit of %g s, so there is nothing to "
+             "save. The base may have no tiling. Choose another, or give more ranks or more time.",
+             limit);
+  PetscFunctionReturn(0);
 }
 
 PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
@@ -86,7 +113,9 @@ bool CheckpointsWouldAct(Checkpoints *checkpoints, bool has_new_work, Checkpoint
                         has_new_work ? HAS_NEW_WORK : HAS_NOTHING_NEW) != GO_ON;
 }
 
-void CheckpointsKeepDeadline(Checkpoints *checkpoints) { checkpoints->schedule.has_saved = true; }
+void CheckpointsKeepDeadline(Checkpoints *checkpoints) {
+  checkpoints->schedule.keeps_deadline = true;
+}
 
 double CheckpointsRankBytes(const Checkpoints *checkpoints) {
   return checkpoints ? checkpoints->schedule.limits.node_bytes / checkpoints->ranks_on_node

@@ -70,9 +70,7 @@ static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
   PetscCall(Hdf5Close(&h5));
   if (deferred->code) PetscFunctionReturn(0);
   PetscCall(CheckpointsClock(self, &end));
-  /* Writing includes reading back, so it takes at least about twice as long. */
-  self->schedule.last_seconds = 2 * (end - start);
-  self->schedule.last_bytes = file->bytes;
+  ScheduleNoteRead(&self->schedule, file->bytes, end - start);
   PetscCall(ProgressPrint(self->comm, "resuming from %s  %s", path, header.progress));
   PetscFunctionReturn(0);
 }

@@ -5,6 +5,7 @@
  * A walker keeps as many successors as their total weight makes unit weights, and most often one,
  * which takes all of that weight. Siblings have similar futures, so this adds far less noise than
  * choosing among the successors of all walkers at once. */
+#include "phason/base/progress.h"
 #include "phason/graph/tiling_call.h"
 #include "sampler.h"
 
@@ -175,18 +176,26 @@ PetscErrorCode PopulationExpand(Population *population, Sampler *sampler) {
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode PopulationSeed(Population *population, Sampler *sampler) {
+PetscErrorCode PopulationSeed(Population *population, Sampler *sampler, Checkpoints *checkpoints) {
   Expansion expansion = {.sampler = sampler, .population = population};
+  int has_found = population->number > 0;
 
   PetscFunctionBeginUser;
-  for (int i = sampler->rank; i < SEEDS_EACH; i += sampler->ranks) {
+  for (int i = sampler->rank; i - sampler->rank < SEEDS_EACH; i += sampler->ranks) {
     const int seed = (int)(SamplerRandom(sampler, FOR_SEEDS, population->number, i) * INT_MAX);
-    const Successor *found;
+    const Successor *found = NULL;
     Walker *walker = NULL;
-    TILING_CALL(sampler->tiling, TilingFirst(sampler->tiling, seed, &found));
-    if (!found) continue;
-    PetscCall(Post(&expansion, found, &walker));
-    walker->birth = i;
+    if (i < SEEDS_EACH) TILING_CALL(sampler->tiling, TilingFirst(sampler->tiling, seed, &found));
+    if (found) {
+      PetscCall(Post(&expansion, found, &walker));
+      walker->birth = i;
+      has_found = true;
+    }
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &has_found, 1, MPI_INT, MPI_LOR, sampler->comm));
+    PetscCall(CheckpointsPollSeeding(checkpoints, has_found));
+    if (ProgressDue())
+      PetscCall(ProgressPrint(sampler->comm, "seeding  population %d  attempt %d of %d",
+                              population->number + 1, i + 1, SEEDS_EACH));
   }
   PetscCall(
       ExchangeRun(sampler->exchange, &(ExchangeLoop){.context = &expansion, .receive = Receive}));

@@ -32,13 +32,13 @@ double SampleBytesPerWalker(const TilingShape *shape) {
   return 3 * ((double)WalkerHeadBytes(MOMENT_SUMS + ObservableCount(shape)) + shape->area);
 }
 
-static PetscErrorCode Seed(Sampler *sampler) {
+static PetscErrorCode Seed(Sampler *sampler, Checkpoints *checkpoints) {
   const TilingShape *shape = &sampler->tiling->shape;
   double log_count;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < SAMPLE_POPULATIONS; i++) {
-    PetscCall(PopulationSeed(&sampler->populations[i], sampler));
+    PetscCall(PopulationSeed(&sampler->populations[i], sampler, checkpoints));
     PetscCall(PopulationSelect(&sampler->populations[i], sampler, &log_count));
     PetscCheck(isfinite(log_count), sampler->comm, PETSC_ERR_NOT_CONVERGED,
                "No %s tiling was found on base %s in %d attempts at a first surface. Choose "
@@ -200,7 +200,7 @@ static PetscErrorCode Run(Sampler *sampler, Checkpoints *checkpoints, EstimateLi
 
   PetscFunctionBeginUser;
   PetscCall(CheckpointsResume(checkpoints, &stage, &resumed));
-  if (!resumed) PetscCall(Seed(sampler));
+  if (!resumed) PetscCall(Seed(sampler, checkpoints));
   for (;;) {
     if (IsEstimateDue(&sampler->state)) PetscCall(UpdateEstimate(sampler));
     if (IsDone(&sampler->estimate, sampler->request->target_error)) break;

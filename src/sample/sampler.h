@@ -92,7 +92,7 @@ void PopulationFree(Population *population);
 /* expansion.c: each replaces the walkers by candidates, for PopulationSelect. */
 
 enum { SEEDS_EACH = 32 };
-PetscErrorCode PopulationSeed(Population *population, Sampler *sampler);
+PetscErrorCode PopulationSeed(Population *population, Sampler *sampler, Checkpoints *checkpoints);
 PetscErrorCode PopulationExpand(Population *population, Sampler *sampler);
 
 /* importance.c */

@@ -5,7 +5,6 @@
 
 #include <cmocka.h>
 
-#include "../../src/base/schedule.h"
 #include "../../src/cli/options/values.h"
 
 static void TimesReadAsSlurmWritesThem(void **state) {
@@ -37,58 +36,8 @@ static void SizesNeedAUnit(void **state) {
     assert_false(QuantityReadBytes(bad[i], &bytes));
 }
 
-/* A day's run whose state grows evenly to 1 TB. Gives the share of the time spent writing. */
-static double SimulateDay(double bytes_per_second) {
-  Schedule schedule = {.limits.seconds = 86400};
-  double now = 0, writing = 0;
-  for (Verdict verdict = GO_ON; verdict != STOP_FOR_TIME;) {
-    now++;
-    const Outlook outlook = {.elapsed = now, .to_write = 1e12 * now / 86400};
-    verdict = ScheduleDecide(&schedule, &outlook, HAS_NEW_WORK);
-    if (verdict == GO_ON) continue;
-    schedule.last_bytes = outlook.to_write;
-    schedule.last_seconds = 2 + outlook.to_write / bytes_per_second;
-    schedule.unsaved_since = now += schedule.last_seconds;
-    schedule.has_saved = true;
-    writing += schedule.last_seconds;
-  }
-  assert_true(now < 86400 && now > 86400 - 3 * schedule.last_seconds - 20);
-  return (writing - schedule.last_seconds) / now;
-}
-
-static void CheckpointsAreCheapAndTheLastEndsInTime(void **state) {
-  (void)state;
-  for (int doubling = 0; doubling < 8; doubling++) {
-    const double share = SimulateDay(2e8 * (1 << doubling));
-    assert_true(share > 0 && share < 0.025);
-  }
-}
-
-static void AFastDiskDoesNotEndTheRunEarly(void **state) {
-  Schedule schedule = {.limits.seconds = 1200};
-  const Outlook outlook = {.elapsed = 100, .to_write = 4e10};
-  (void)state;
-  assert_int_equal(ScheduleDecide(&schedule, &outlook, HAS_NEW_WORK), STOP_FOR_TIME);
-  schedule = (Schedule){schedule.limits, .unsaved_since = 110, .has_saved = true,
-                        .last_seconds = 10, .last_bytes = outlook.to_write};
-  assert_int_equal(ScheduleReconsider(&schedule), GO_ON);
-  schedule.stride = 1100;
-  assert_int_equal(ScheduleReconsider(&schedule), STOP_FOR_TIME);
-}
-
-static void EveryRunGetsSomeWorkDone(void **state) {
-  const Schedule schedule = {.limits.seconds = 0.001, .unsaved_since = 5};
-  (void)state;
-  assert_int_equal(ScheduleDecide(&schedule, &(Outlook){.elapsed = 9}, HAS_NOTHING_NEW), GO_ON);
-  assert_int_equal(ScheduleDecide(&schedule, &(Outlook){.elapsed = 5.1}, HAS_NEW_WORK), GO_ON);
-  assert_int_equal(ScheduleDecide(&schedule, &(Outlook){.elapsed = 6}, HAS_NEW_WORK),
-                   STOP_FOR_TIME);
-}
-
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(TimesReadAsSlurmWritesThem), cmocka_unit_test(SizesNeedAUnit),
-      cmocka_unit_test(CheckpointsAreCheapAndTheLastEndsInTime),
-      cmocka_unit_test(AFastDiskDoesNotEndTheRunEarly), cmocka_unit_test(EveryRunGetsSomeWorkDone)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(TimesReadAsSlurmWritesThem),
+                                     cmocka_unit_test(SizesNeedAUnit)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,7 +25,7 @@ typedef struct {
 
 /* This rank's estimates, in bytes. */
 typedef struct {
-  double to_write;    /* in a checkpoint now */
+  double to_write;    /* by a save now */
   double more_memory; /* beyond what it holds, before it can next poll */
 } CheckpointNeeds;
 
@@ -43,13 +43,17 @@ PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage
 
 /* Saves the stage if a checkpoint is due, and stops the run if a signal, the time limit or the
  * memory limit calls for that. With a NULL stage there is nothing new to save, and it only stops.
- * It costs one small reduction. */
+ * It fails if the time limit is too short for any run to gain. It costs one small reduction. */
 PetscErrorCode CheckpointsPoll(Checkpoints *checkpoints, const CheckpointStage *stage,
                                CheckpointNeeds needs);
 
 /* As CheckpointsPoll, at the end of a stage: also saves it if it would take long to redo. */
 PetscErrorCode CheckpointsPollLast(Checkpoints *checkpoints, const CheckpointStage *stage,
                                    CheckpointNeeds needs);
+
+/* As CheckpointsPoll, between attempts at first surfaces, which cannot be saved. If none has been
+ * found on any rank when the time is up, the run fails, as another would do no better. */
+PetscErrorCode CheckpointsPollSeeding(Checkpoints *checkpoints, bool has_found);
 
 /* Writes the stage's next file whether or not one is due, and removes those that it outdates. */
 PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *stage);
