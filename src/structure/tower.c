@@ -5,12 +5,17 @@
 #include <math.h>
 
 #include "collector.h"
+#include "phason/base/limits.h"
 #include "phason/base/progress.h"
 #include "phason/solver/solver.h"
 #include "random.h"
 #include "serial_graph.h"
 
+/* For the walk, the structure and the text of its three files. Measured, with a margin. */
+static const double bytes_per_node_axis = 300, bytes_per_tile = 400;
+
 struct TowerSource {
+  double memory_bytes;
   SerialGraph serial;
   SerialComponents unfolded;
   int32_t label;        /* of the best of those */
@@ -108,6 +113,7 @@ PetscErrorCode TowerSourceCreate(Tiling *tiling, const Field *field, double memo
   PetscCall(PetscNew(created));
   TowerSource *source = *created;
   const SerialComponents *unfolded = &source->unfolded;
+  source->memory_bytes = memory_bytes > 0 ? memory_bytes : LimitsNodeBytes();
   PetscCheck(tiling->methods->trace, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "The %s tiling cannot place its tiles, so no tower of it can be drawn. Choose another "
              "-tiling.",
@@ -186,6 +192,22 @@ static PetscErrorCode DrawWalk(const TowerSource *source, double height, Random 
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode CheckMemory(const TowerSource *source, double height) {
+  const TilingShape *shape = &source->serial.tiling->shape;
+  const double held = LimitsOwnBytes(1);
+  double per_volume = bytes_per_node_axis * shape->dimension * source->means.node_density;
+
+  PetscFunctionBeginUser;
+  for (int kind = 0; kind < shape->kinds; kind++)
+    per_volume += bytes_per_tile * source->means.tile_density[kind];
+  const double needed = held + per_volume * shape->area * height;
+  PetscCheck(needed <= source->memory_bytes, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "A tower of height %.6g needs about %s, and the memory limit is %s. Choose a lower "
+             "-height, or a higher -memory_limit.",
+             height, ProgressBytes(needed).text, ProgressBytes(source->memory_bytes).text);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode TowerSourceDraw(const TowerSource *source, double height, int64_t seed,
                                Structure **structure) {
   Tiling *tiling = source->serial.tiling;
@@ -204,6 +226,7 @@ PetscErrorCode TowerSourceDraw(const TowerSource *source, double height, int64_t
              "-height of at most %.0f.",
              height, height * nodes_per_height, ProgressCount(TOWER_MOST_NODES).text,
              floor(TOWER_MOST_NODES / nodes_per_height));
+  PetscCall(CheckMemory(source, height));
   PetscCall(DrawWalk(source, height, &(Random){.seed = (uint64_t)seed}, &branches, &walk, &bottom));
   PetscCall(CollectorStart(&tiling->shape, bottom, height, false, &collector));
   const TileSink sink = CollectorSink(&collector);

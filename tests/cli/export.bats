@@ -40,5 +40,6 @@ check() { OPENBLAS_NUM_THREADS=1 "${PYTHON:-/usr/bin/python3}" "$BATS_TEST_DIRNA
   refuses 'Choose one of the two' write_out -base 2/1 -height 10 -cube 1
   refuses 'above zero' write_out -base 2/1 -height -1
   refuses 'too thin' write_out -base 2/1 -height 1e-9
+  refuses 'and the memory limit is' write_out -base 2/1 -height 80000 -memory_limit 300M
   refuses 'would have about' write_out -base 2/1 -height 1e300
 }

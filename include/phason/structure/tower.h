@@ -9,8 +9,8 @@
 enum { TOWER_MOST_NODES = 1000000 };
 
 /* A window of this height on an endless tower in the component that solve reports. It depends on
- * the arguments alone. A base too large to hold, or a tower of more than TOWER_MOST_NODES, is
- * refused as bad input. The caller destroys *structure. */
+ * the arguments alone. A base too large to hold, or a tower beyond TOWER_MOST_NODES or the memory,
+ * is refused as bad input. The caller destroys *structure. */
 PetscErrorCode TowerDraw(Tiling *tiling, const Field *field, double height, int64_t seed,
                          Structure **structure);
 
