@@ -9,6 +9,11 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "phason/base/failure.h"
+#include "phason/base/limits.h"
+#include "phason/base/progress.h"
+#include "phason/base/shared_paths.h"
+
 #define LOCK_FILE ".lock"
 
 /* In seconds. The ranks of a launcher that was killed outlive it for a moment. A time stamp is
@@ -88,26 +93,31 @@ static bool HolderIsGone(const LockRecord *record, int seconds_of_silence) {
          strcmp(process, record->process) != 0;
 }
 
+/* False if the holder lives, or a signal ends the wait. */
 static bool WaitForHolderToGo(const char *path, LockRecord *record) {
   const LockRecord first = ReadRecord(path);
   for (int look = 0; look < SILENCE * LOOKS_PER_SECOND; look++) {
     *record = ReadRecord(path);
     if (HolderIsGone(record, LONG_AGO)) return true;
     const bool beats = record->touched.tv_sec != first.touched.tv_sec;
-    if (beats && look >= DYING * LOOKS_PER_SECOND) return false;
+    if (LimitsSignal() || (beats && look >= DYING * LOOKS_PER_SECOND)) return false;
+    if (!beats && look == 2 * BEAT * LOOKS_PER_SECOND)
+      (void)ProgressPrint(PETSC_COMM_SELF,
+                          "waiting up to %d s for %s, whose holder (%s) seems to have died",
+                          SILENCE, path, record->holder);
     (void)nanosleep(&(struct timespec){.tv_nsec = 1000000000 / LOOKS_PER_SECOND}, NULL);
   }
   return true;
 }
 
 static bool WriteRecord(int descriptor) {
-  char host[HOST_NAME_MAX + 1] = "", space[PROCESS_NAME_SIZE], process[PROCESS_NAME_SIZE];
+  char space[PROCESS_NAME_SIZE], process[PROCESS_NAME_SIZE];
   const char *job = getenv("SLURM_JOB_ID");
-  (void)gethostname(host, sizeof host - 1);
   NameProcessSpace(space);
   NameProcess(getpid(), process);
-  return dprintf(descriptor, "process %ld on %s%s%.32s\n%s\n%s\n", (long)getpid(), host,
-                 job ? ", SLURM job " : "", job ? job : "", space, process) > 0 &&
+  return dprintf(descriptor, "process %ld on %s%s%.32s\n%s\n%s\n", (long)getpid(),
+                 NodeNameHere().text, job ? ", SLURM job " : "", job ? job : "", space,
+                 process) > 0 &&
          (fsync(descriptor) == 0 || errno == EINVAL);
 }
 
@@ -130,7 +140,12 @@ static bool CreateFile(FolderLock *lock, const char *folder, DeferredError *defe
     lock->descriptor = open(lock->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (lock->descriptor >= 0 || errno != EEXIST) return lock->descriptor >= 0;
     LockRecord record;
-    if (!WaitForHolderToGo(lock->path, &record))
+    const bool is_free = WaitForHolderToGo(lock->path, &record);
+    if (!is_free && LimitsSignal())
+      return DEFER_FAILURE(deferred, PHASON_STOPPED,
+                           "Stopped by a signal while waiting for %s. The same command goes on.",
+                           lock->path);
+    if (!is_free)
       return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
                            "%s is in use by another run (%s). Let that one end, or choose another "
                            "-out.",

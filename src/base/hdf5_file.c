@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "hdf5_private.h"
+#include "phason/base/shared_paths.h"
 #include "phason/base/whole_file.h"
 
 #define CANNOT_WRITE                                                                               \
@@ -130,18 +131,29 @@ static void RemoveLeftovers(const char *temporary) {
   }
 }
 
+/* MPI-IO does not say why it fails, so a trial file comes first. That must go again, since Lustre
+ * applies MPI's striping hints only to a file that MPI itself makes. */
+static PetscErrorCode TryTemporary(Hdf5File *h5) {
+  PetscFunctionBeginUser;
+  if (h5->rank == 0) {
+    RemoveLeftovers(h5->temporary);
+    h5->descriptor = open(h5->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (h5->descriptor < 0) NoteWriteError(h5);
+  }
+  PetscCall(Hdf5Reserve(h5));
+  if (h5->descriptor >= 0 && (close(h5->descriptor) | unlink(h5->temporary))) NoteWriteError(h5);
+  h5->descriptor = -1;
+  PetscCall(DeferredErrorShare(h5->comm, h5->deferred));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode Hdf5Create(MPI_Comm comm, const char *path, const Hdf5Format *format,
                           DeferredError *deferred, Hdf5File **h5) {
   PetscFunctionBeginUser;
   PetscCall(Allocate(comm, path, format, deferred, h5));
   Hdf5File *self = *h5;
   (void)snprintf(self->temporary, sizeof self->temporary, "%s.part", path);
-  if (self->rank == 0) {
-    RemoveLeftovers(self->temporary);
-    self->descriptor = open(self->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (self->descriptor < 0) NoteWriteError(self);
-  }
-  PetscCall(Hdf5Reserve(self));
+  PetscCall(TryTemporary(self));
   if (deferred->code) PetscFunctionReturn(0);
   self->file = CreateParallel(self);
   if (self->file < 0)
@@ -149,7 +161,9 @@ PetscErrorCode Hdf5Create(MPI_Comm comm, const char *path, const Hdf5Format *for
                "MPI-IO cannot create %s. Choose a folder that every node can write to, with no "
                "colon in its path.",
                path);
-  PetscCall(DeferredErrorShare(comm, deferred));
+  if (self->rank == 0) self->descriptor = open(self->temporary, O_WRONLY | O_CLOEXEC);
+  if (self->rank == 0 && self->descriptor < 0) NoteWriteError(self);
+  PetscCall(Hdf5Reserve(self));
   PetscCall(Hdf5WriteText(self, "format", format->name));
   PetscCall(Hdf5WriteNumbers(self, "format_version", HDF5_INT64, 1, &format->version));
   PetscFunctionReturn(0);
@@ -192,7 +206,8 @@ PetscErrorCode Hdf5Open(MPI_Comm comm, const char *path, const Hdf5Format *forma
   Hdf5File *self = *h5;
   if (access(path, R_OK) != 0 || stat(path, &status) != 0)
     DeferError(deferred, PETSC_ERR_FILE_OPEN,
-               "Cannot read %s: %s. Check the path and its permissions.", path, strerror(errno));
+               "Cannot read %s: %s. Check the path and its permissions on node %s.", path,
+               strerror(errno), NodeNameHere().text);
   else if (!S_ISREG(status.st_mode))
     DeferError(deferred, PETSC_ERR_USER_INPUT, OTHER_FORMAT, path, format->name);
   else

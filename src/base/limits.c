@@ -44,6 +44,8 @@ void LimitsReleaseSignals(bool catching) {
   MaskSignals(SIG_UNBLOCK);
 }
 
+void LimitsHoldSignals(bool holding) { MaskSignals(holding ? SIG_BLOCK : SIG_UNBLOCK); }
+
 int LimitsSignal(void) { return noted_signal; }
 
 static bool ReadLine(const char *path, char *line, int size) {

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "phason/base/progress.h"
+#include "phason/base/shared_paths.h"
 #include "phason/base/whole_file.h"
 #include "phason/output/run_folder.h"
 #include "phason/output/values.h"
@@ -15,7 +16,8 @@
 enum { PROBLEM_FORMAT_VERSION = 1 };
 static const char CONTENT[] = "tiling_content";
 
-static bool ProblemFileWrite(const char *folder, const Problem *problem, DeferredError *deferred) {
+/* False with no error if another run was first. */
+static bool ProblemFileCreate(const char *folder, const Problem *problem, DeferredError *deferred) {
   char name[NAME_MAX + 1], key[NAME_MAX + 1];
   ProblemName(problem, name, sizeof name);
   ProblemKey(problem, key, sizeof key);
@@ -26,7 +28,7 @@ static bool ProblemFileWrite(const char *folder, const Problem *problem, Deferre
   size_t size = 0;
   char *text = ValueDump(record, &size);
   const bool ok =
-      text ? WholeFilesWrite(folder, &(WholeFile){RUN_PROBLEM_FILE, text, size}, 1, deferred)
+      text ? WholeFileCreate(folder, &(WholeFile){RUN_PROBLEM_FILE, text, size}, deferred)
            : DEFER_FAILURE(deferred, PETSC_ERR_MEM,
                            "There is no memory left to record the problem.");
   free(text);
@@ -170,10 +172,10 @@ static bool CheckWritable(const char *path, DeferredError *deferred) {
     return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
                          "-out %s is a file, not a folder. Choose another -out.", path);
   int error = FindAncestor(path, ancestor, &missing);
+  if (!error) WholeFilesRemoveAbandoned(ancestor);
   if (!error) error = WholeFileProbe(ancestor);
   if (!error) return true;
-  const bool disk_fault = error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO;
-  return DEFER_FAILURE(deferred, disk_fault ? PETSC_ERR_FILE_WRITE : PETSC_ERR_USER_INPUT,
+  return DEFER_FAILURE(deferred, WholeFileErrorCode(error),
                        "Cannot write to %s: %s. Choose another -out.", path, strerror(error));
 }
 
@@ -194,6 +196,16 @@ PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char
   if (rank == 0 && CheckContents(folder, &deferred) && CheckWritable(folder->path, &deferred))
     PetscCall(MentionOtherFiles(folder));
   PetscCall(DeferredErrorRaise(comm, &deferred));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunFolderCheckShared(const RunFolder *folder) {
+  char ancestor[RUN_FOLDER_SIZE] = "";
+  int rank = 0, missing = 0;
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
+  if (rank == 0) (void)FindAncestor(folder->path, ancestor, &missing);
+  PetscCall(SharedFolderCheck(folder->comm, ancestor, folder->path));
   PetscFunctionReturn(0);
 }
 
@@ -219,8 +231,10 @@ PetscErrorCode RunFolderClaim(RunFolder *folder) {
   PetscCallMPI(MPI_Comm_rank(folder->comm, &rank));
   /* Another job may have taken the folder since it was chosen. */
   if (rank == 0 && CheckContents(folder, &deferred) && !Holds(folder->path, RUN_PROBLEM_FILE))
-    folder->made_record =
-        MakeLevels(folder, &deferred) && ProblemFileWrite(folder->path, folder->problem, &deferred);
+    folder->made_record = MakeLevels(folder, &deferred) &&
+                          ProblemFileCreate(folder->path, folder->problem, &deferred);
+  if (rank == 0 && !deferred.code && !folder->made_record)
+    (void)ProblemFileMatch(folder->path, folder->problem, &deferred);
   PetscCall(DeferredErrorRaise(folder->comm, &deferred));
   PetscFunctionReturn(0);
 }
@@ -272,5 +286,6 @@ PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PA
   }
   PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscCallMPI(MPI_Bcast(path, PATH_MAX, MPI_CHAR, 0, comm));
+  PetscCall(SharedFileCheck(comm, path));
   PetscFunctionReturn(0);
 }

@@ -41,3 +41,39 @@ load stopping
   grep "taken over by another run" log
   [[ $status -eq 1 && $(<run/.lock) == other && -z $(newest search) ]]
 }
+
+@test "a run says that it waits for a dead node's lock, and a signal ends the wait" {
+  local pid status=0
+  solve -base 2/1 -out run
+  printf 'process 1 on elsewhere\nanother boot\n1 1\n' >run/.lock
+  "$PHASON" solve -base 2/1 -out run >/dev/null 2>log &
+  pid=$!
+  until grep -q 'waiting.*process 1 on elsewhere' log; do kill -0 "$pid" && sleep 0.05; done
+  kill -TERM "$pid"
+  wait "$pid" || status=$?
+  [[ $status -eq 75 && $(<run/.lock) == *elsewhere* ]]
+}
+
+@test "of exports that race for a new folder, one succeeds" {
+  local seed pids=() winners=()
+  for seed in 0 1 2 3; do
+    "$PHASON" export -base 2/1 -height 20 -seed "$seed" -out run >/dev/null 2>"log$seed" &
+    pids+=($!)
+  done
+  for seed in 0 1 2 3; do
+    if wait "${pids[seed]}"; then winners+=("$seed"); else grep 'another problem' "log$seed"; fi
+  done
+  [[ ${#winners[@]} -eq 1 && $(jq .problem.seed run/problem.json) -eq ${winners[0]} ]]
+}
+
+@test "the temporary files of killed runs are removed, and those of living ones stay" {
+  local dead node
+  node=$(uname -n)
+  dead=$(sh -c 'echo $$')
+  mkdir run
+  touch "run/.phason-part.$dead.1.$node" "run/.phason-part.$$.1.$node" "run/.phason-part.$dead.1.far"
+  touch -d '1 hour ago' run/.phason-part.1.1.far run/.notes.1-1
+  "$PHASON" export -base 1/1 -out run
+  [[ ! -e run/.phason-part.$dead.1.$node && ! -e run/.phason-part.1.1.far ]]
+  [[ $(find run -name '.*' | wc -l) -eq 3 ]]
+}

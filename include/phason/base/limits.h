@@ -19,6 +19,9 @@ void LimitsStart(void);
 /* From now on those signals, and any held back, are noted if `catching` and are fatal if not. */
 void LimitsReleaseSignals(bool catching);
 
+/* Puts those signals off while a temporary file exists, and lets them in again. */
+void LimitsHoldSignals(bool holding);
+
 /* The signal that this rank has noted, or 0. */
 int LimitsSignal(void);
 
@@ -30,7 +33,7 @@ double LimitsNodeBytes(void);
 /* Collective. How many ranks share this one's memory. */
 PetscErrorCode LimitsRanksOnNode(MPI_Comm comm, int *ranks);
 
-/* This process's resident memory. MappedBuffer that `sharers` processes have in common count in
+/* This process's resident memory. Pages that `sharers` processes have in common count in
  * part. */
 double LimitsOwnBytes(int sharers);
 

@@ -1,4 +1,4 @@
-/* The folder of a run, which holds one command on one problem. Only rank 0 looks at the disk. */
+/* The folder of a run, which holds one command on one problem. */
 #ifndef PHASON_OUTPUT_RUN_FOLDER_H
 #define PHASON_OUTPUT_RUN_FOLDER_H
 
@@ -29,6 +29,9 @@ typedef struct {
  * on the disk. NULL gives the default under runs/. The problem must outlive the folder. */
 PetscErrorCode RunFolderChoose(MPI_Comm comm, const Problem *problem, const char *path,
                                RunFolder *folder);
+
+/* Collective. For a command whose ranks all write: checks that they can, and leaves nothing. */
+PetscErrorCode RunFolderCheckShared(const RunFolder *folder);
 
 /* Collective. Makes the folder and records its problem. Call it before writing anything there. */
 PetscErrorCode RunFolderClaim(RunFolder *folder);

@@ -46,6 +46,7 @@ PetscErrorCode JobChooseFolder(Job *job) {
 PetscErrorCode JobPrepare(Job *job) {
   PetscFunctionBeginUser;
   PetscCall(JobChooseFolder(job));
+  PetscCall(RunFolderCheckShared(&job->folder));
   ProblemKey(&job->problem, job->owner.problem, sizeof job->owner.problem);
   PetscCall(PetscStrncpy(job->owner.rule, job->problem.tiling->shape.rule, sizeof job->owner.rule));
   PetscCall(CheckpointsCheckOwner(job->comm, job->folder.path, &job->owner));
@@ -57,7 +58,7 @@ PetscErrorCode JobStart(Job *job) {
   PetscCall(RunFolderClaim(&job->folder));
   PetscCall(
       CheckpointsCreate(job->comm, job->folder.path, &job->owner, job->limits, &job->checkpoints));
-  /* A job on another problem may have claimed the new folder at the same moment. */
+  /* The job that held the lock may have given up its claim since. */
   PetscCall(RunFolderClaim(&job->folder));
   PetscFunctionReturn(0);
 }

@@ -47,7 +47,7 @@ PetscErrorCode JobAddDetail(Job *job, const char *key, json_t *value);
 /* Checks that the folder is this problem's or free, and writes nothing. */
 PetscErrorCode JobChooseFolder(Job *job);
 
-/* For a command that resumes. The same, with a check of the folder's checkpoints. */
+/* For a command that resumes. Also checks that all ranks share the folder, and its checkpoints. */
 PetscErrorCode JobPrepare(Job *job);
 
 /* After JobPrepare: makes the folder and locks it. */
