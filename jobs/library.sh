@@ -51,9 +51,18 @@ find_program() {
   PHASON=$candidate
 }
 
+# To scontrol, the number of an array's last task means the whole array.
+this_job() {
+  if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
+    echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+  else
+    echo "$SLURM_JOB_ID"
+  fi
+}
+
 # job_field NAME: a one-word field of this job's record, as it is now.
 job_field() {
-  scontrol --oneliner show job "$SLURM_JOB_ID" | grep -o " $1=[^ ]*" | head -n 1 | cut -d= -f2-
+  scontrol --oneliner show job "$(this_job)" | grep -o " $1=[^ ]*" | head -n 1 | cut -d= -f2-
 }
 
 # Sets job_end, on the clock of $SECONDS, if the job has a time limit.
@@ -121,9 +130,17 @@ run_phason() {
 
 # How many of this job's latest runs got no further than the one before, going by its log.
 idle_runs() {
-  local log
-  log=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *StdErr=//p')
-  [[ -f $log ]] || log=/dev/null
+  local record log
+  record=$(scontrol show job "$(this_job)")
+  log=$(sed -n 's/^ *StdErr=//p' <<<"$record")
+  # From SLURM 25.11 that is empty without --error.
+  [[ -n $log ]] || log=$(sed -n 's/^ *StdOut=//p' <<<"$record")
+  # scontrol leaves some patterns of a file's name as they are, such as %N.
+  [[ -f $log ]] || log=/proc/$$/fd/2
+  if [[ ! -f $log || ! -r $log ]]; then
+    say "Cannot read the job's log, so MAX_IDLE_RUNS has no effect."
+    log=/dev/null
+  fi
   awk -v job="$SLURM_JOB_ID," -v mark="$PROGRESS_LINE" -f "$JOBS/idle_runs.awk" <"$log"
 }
 
@@ -141,7 +158,7 @@ requeue() {
   say "Requeueing."
   # SLURM ends the script, so that it gets no exit status from a job that is pending again.
   trap - TERM
-  scontrol requeue "$SLURM_JOB_ID" || give_up $STOPPED "SLURM refused to requeue. $again"
+  scontrol requeue "$(this_job)" || give_up $STOPPED "SLURM refused to requeue. $again"
   sleep 300
   exit $STOPPED
 }

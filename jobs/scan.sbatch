@@ -6,7 +6,7 @@
 
 # sbatch runs a copy of this file, so SLURM may have to say where the original is.
 jobs=${PHASON_JOBS:-$(dirname "$(realpath "$0")")}
-[[ -f $jobs/library.sh ]] || jobs=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's,^ *Command=\(.*\)/[^/]*\.sbatch.*,\1,p')
+[[ -f $jobs/library.sh ]] || jobs=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's,^ *Command=\(.*\)/[^/]*\.sbatch.*,\1,p;T;q')
 # shellcheck source=jobs/library.sh
 source "$jobs/library.sh" || exit
 run_job scan "$@"

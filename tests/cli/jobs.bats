@@ -82,3 +82,19 @@ CALLS
   begin 7 && saved 4 20k
   [[ $(idle) == 0 ]]
 }
+
+@test "idle runs are counted wherever SLURM says that the log is, and a missing log is reported" {
+  # As SLURM does, this scontrol ends the script that it requeues.
+  site "PHASON='$MOCK' LAUNCHER=mpirun MAX_IDLE_RUNS=1" 'squeue() { echo 7 UNLIMITED; }' \
+    'scontrol() { [[ $1 != requeue ]] || exit 99; printf "   %s\n" JobState=RUNNING $RECORD; }'
+  export SLURM_JOB_ID=7 MOCK_RUNS=stuck OMPI_MCA_ras=^slurm OMPI_MCA_plm=^slurm
+  piped() { bash "$JOBS/exact.sbatch" 2>&1 | cat >>job.log && return "${PIPESTATUS[0]}"; }
+  direct() { bash "$JOBS/exact.sbatch" &>>job.log; }
+  RECORD='StdErr= StdOut=job.log' run -99 direct
+  RECORD='StdErr= StdOut=job.log' run -1 piped
+  RECORD='StdErr=job.log StdOut=other.log' run -1 piped
+  RECORD='StdErr= StdOut=%N.log' run -1 direct
+  [[ $(grep -c 'got no further' job.log) == 3 ]]
+  RECORD='StdErr= StdOut=/dev/null' run -99 piped
+  grep 'MAX_IDLE_RUNS has no effect' job.log
+}
