@@ -62,6 +62,10 @@ gather build
 if cflags=$all_cflags && reads iconv.h && defines _LIBICONV_VERSION; then all_libs+=' -liconv'; fi
 library_cflags=$(polish "$all_cflags") library_libs=$(polish "$all_libs")
 gather test # the program builds without these, so their absence is for setup.sh to report
+# cmocka 2 deprecates assertions whose successors cmocka 1 lacks. Version 2.0 misspells the switch.
+if cflags=$all_cflags && reads cmocka.h && [[ $macros == *assert_int_in_range* ]]; then
+  all_cflags+=' -DCMOCKA_DISABLE_DEPRECATION_WARNINGS -DCMOCKA_DISABLE_DEPRECTATION_WARNINGS'
+fi
 fragment="MPI_COMPILER := ${compiler[*]}
 LIBRARY_CFLAGS :=$library_cflags
 LIBRARY_LIBS :=$library_libs

@@ -183,9 +183,10 @@ find_library() {
 
 # find_header NAME HEADER. Such a library need not have a pkg-config file at all.
 find_header() {
-  find_library "$@" && libs='' ||
+  find_library "$@" ||
     fail "The header $2 is missing. Load its module or unpack its source, and add" \
-      "-isystem FOLDER to CPPFLAGS, where FOLDER/$2 is the file."
+      "-isystem FOLDER to CPPFLAGS, where FOLDER/$2 is the file." || return
+  libs=''
 }
 
 find_command() { command -v "$1" >/dev/null || fail "The program $1 is missing from the PATH."; }

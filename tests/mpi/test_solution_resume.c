@@ -35,7 +35,11 @@ static int SetUp(void **state) {
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
   ASSERT_WORKS(MatInitializePackage());
   for (int k = 0; k < 3; k++) ASSERT_WORKS(PetscLogEventGetId(names[k], &product_events[k]));
+#if PETSC_VERSION_LT(3, 20, 0)
   ASSERT_WORKS(PetscLogSet(CountProduct, NULL));
+#else
+  ASSERT_WORKS(PetscLogLegacyCallbacksBegin(CountProduct, NULL, NULL, NULL));
+#endif
   memset(folder + strlen(folder) - 6, 'X', 6);
   if (rank == 0 && !mkdtemp(folder)) return 1;
   return MPI_Bcast(folder, sizeof folder, MPI_CHAR, 0, PETSC_COMM_WORLD);
