@@ -77,9 +77,10 @@ load stopping
 }
 
 # bats test_tags=slow
-@test "64 ranks give the same graph and results as one" {
+@test "64 ranks share a matrix, and give the same graph and results as one" {
   skip_if_sanitized
-  solve -base 5/3 -out one
-  PHASON_TEST_TIMEOUT=600 on_ranks 64 solve -base 5/3 -out run
-  agrees 1e-9 "$(physics one/results.json)" run/results.json
+  PHASON_TEST_TIMEOUT=600 run -0 on_ranks 64 solve -base "$BASE" -out run -eps_view
+  # A small component would be solved by one rank alone.
+  [[ $output == *"EPS Object: 64 MPI processes"* ]]
+  expect_whole_results
 }
