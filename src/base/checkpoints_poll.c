@@ -40,7 +40,7 @@ static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlo
              ProgressBytes(outlook->node_bytes / outlook->memory_load).text, self->folder);
   const double minutes = ceil(ScheduleSecondsNeeded(&self->schedule, outlook) / 60);
   PetscCheck(verdict != LIMIT_TOO_SHORT, self->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The time limit of %g s is too short: starting, restoring and saving "
+             "The time limit of %.6g s is too short: starting, restoring and saving "
              "take nearly all of it, or more. The checkpoints in %s are kept. Run the same command "
              "with at least -time_limit %.0fm, or submit it with --time=%.0f.",
              self->schedule.limits.seconds, self->folder, minutes, minutes);
@@ -91,7 +91,7 @@ PetscErrorCode CheckpointsPollSeeding(Checkpoints *checkpoints, bool has_found) 
                  checkpoints->schedule.last_poll - checkpoints->schedule.unsaved_since <
                      least_seeding_seconds,
              checkpoints->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "No first surface was found within the time limit of %g s, so there is nothing to "
+             "No first surface was found within the time limit of %.6g s, so there is nothing to "
              "save. The base may have no tiling. Choose another, or give more ranks or more time.",
              limit);
   PetscFunctionReturn(0);

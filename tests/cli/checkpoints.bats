@@ -84,3 +84,16 @@ load stopping
   [[ $output == *"EPS Object: 64 MPI processes"* ]]
   expect_whole_results
 }
+
+# bats test_tags=slow
+@test "a time limit that the start uses up ends with the time needed, which will do" {
+  ends_with 75 "time limit" solve -base "$BASE" -out run -time_limit 0.001
+  # Options that come late stand for a slow restore.
+  late() { solve -base "$BASE" -out run -options_file <(sleep 65 && echo -time_limit 30); }
+  ends_with 1 "The time limit of 30 s is too short" late
+  # shellcheck disable=SC2154 # bats' run sets it
+  [[ $stderr =~ -time_limit\ ([0-9]+)m.*--time=([0-9]+) ]]
+  ((BASH_REMATCH[1] == BASH_REMATCH[2] && BASH_REMATCH[1] >= 4))
+  solve -base "$BASE" -out run -time_limit "${BASH_REMATCH[1]}m"
+  expect_whole_results
+}
