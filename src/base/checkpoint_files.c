@@ -8,12 +8,23 @@
 #include <unistd.h>
 
 #define PREFIX "checkpoint-"
-#define NAME_FORMAT PREFIX "%s-%06" PRId64 ".h5"
+#define SEGMENT "segment-"
+#define NAME_FORMAT PREFIX "%s-%s%06" PRId64 ".h5"
 
 const Hdf5Format CHECKPOINT_FORMAT = {"phason checkpoint", 2, "It cannot be resumed from."};
 
 void CheckpointFilePath(const char *folder, const CheckpointFile *file, char path[PATH_MAX]) {
-  (void)snprintf(path, PATH_MAX, "%s/" NAME_FORMAT, folder, file->stage, file->number);
+  (void)snprintf(path, PATH_MAX, "%s/" NAME_FORMAT, folder, file->stage,
+                 file->segment ? SEGMENT : "", file->number);
+}
+
+bool CheckpointFileMeasure(const char *folder, CheckpointFile *file) {
+  char path[PATH_MAX];
+  struct stat status;
+  CheckpointFilePath(folder, file, path);
+  const bool exists = stat(path, &status) == 0;
+  file->bytes = exists ? (double)status.st_size : 0;
+  return exists;
 }
 
 /* Only a name that phason would write counts, so a user's copies are left alone. */
@@ -22,9 +33,11 @@ static bool ParseName(const char *name, CheckpointFile *file) {
   if (strncmp(name, PREFIX, strlen(PREFIX)) != 0) return false;
   const char *stage = name + strlen(PREFIX), *dash = strchr(stage, '-');
   if (!dash) return false;
-  *file = (CheckpointFile){.number = strtoll(dash + 1, NULL, 10)};
+  const char *infix = strncmp(dash + 1, SEGMENT, strlen(SEGMENT)) ? "" : SEGMENT;
+  *file =
+      (CheckpointFile){.number = strtoll(dash + 1 + strlen(infix), NULL, 10), .segment = *infix};
   (void)snprintf(file->stage, sizeof file->stage, "%.*s", (int)(dash - stage), stage);
-  (void)snprintf(spelt, sizeof spelt, NAME_FORMAT, file->stage, file->number);
+  (void)snprintf(spelt, sizeof spelt, NAME_FORMAT, file->stage, infix, file->number);
   return file->number > 0 && file->number < INT64_MAX && strcmp(spelt, name) == 0;
 }
 
@@ -41,10 +54,8 @@ static void ListHere(const char *folder, CheckpointList *list, DeferredError *de
                strerror(errno));
   for (const struct dirent *entry; listing && !deferred->code && (entry = readdir(listing));) {
     CheckpointFile file;
-    struct stat status;
-    if (!ParseName(entry->d_name, &file) || fstatat(dirfd(listing), entry->d_name, &status, 0))
+    if (!ParseName(entry->d_name, &file) || file.segment || !CheckpointFileMeasure(folder, &file))
       continue;
-    file.bytes = (double)status.st_size;
     if (list->count < CHECKPOINT_MAX_FILES)
       list->file[list->count++] = file;
     else
@@ -67,6 +78,22 @@ PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, Checkpoint
   PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscCallMPI(MPI_Bcast(list, sizeof *list, MPI_BYTE, 0, comm));
   PetscFunctionReturn(0);
+}
+
+void CheckpointFilesRemoveOrphans(const char *folder) {
+  DeferredError deferred = {0};
+  CheckpointList list = {0};
+  ListHere(folder, &list, &deferred);
+  DIR *listing = deferred.code ? NULL : opendir(folder);
+  if (!listing) return;
+  for (const struct dirent *entry; (entry = readdir(listing));) {
+    CheckpointFile file;
+    bool orphan = ParseName(entry->d_name, &file) && file.segment;
+    for (int i = 0; i < list.count && orphan; i++)
+      orphan = strcmp(list.file[i].stage, file.stage) != 0;
+    if (orphan) (void)unlinkat(dirfd(listing), entry->d_name, 0);
+  }
+  (void)closedir(listing);
 }
 
 void CheckpointFilesRemoveTemporaries(const char *folder) {

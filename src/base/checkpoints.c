@@ -1,5 +1,5 @@
 /* A run's hold on its folder, and the writing and removal of its checkpoints. */
-#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "checkpoints_private.h"
@@ -71,6 +71,7 @@ static PetscErrorCode Prune(const Checkpoints *checkpoints, const char *stage, i
     CheckpointFilePath(checkpoints->folder, file, path);
     if (newer >= (strcmp(file->stage, stage) == 0 ? kept : others_kept)) (void)unlink(path);
   }
+  if (checkpoints->rank == 0) CheckpointFilesRemoveOrphans(checkpoints->folder);
   PetscFunctionReturn(0);
 }
 
@@ -79,26 +80,44 @@ PetscErrorCode CheckpointsRemove(Checkpoints *checkpoints, const char *stage) {
 }
 
 static PetscErrorCode NextFile(const Checkpoints *checkpoints, const char *stage,
-                               char path[PATH_MAX]) {
-  CheckpointFile next = {.number = 1};
+                               CheckpointFile *next) {
   CheckpointList list;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscStrncpy(next.stage, stage, sizeof next.stage));
+  *next = (CheckpointFile){.number = 1};
+  PetscCall(PetscStrncpy(next->stage, stage, sizeof next->stage));
   PetscCall(CheckpointFilesList(checkpoints->comm, checkpoints->folder, &list));
   for (int i = 0; i < list.count; i++)
     if (strcmp(list.file[i].stage, stage) == 0)
-      next.number = PetscMax(next.number, list.file[i].number + 1);
-  CheckpointFilePath(checkpoints->folder, &next, path);
+      next->number = PetscMax(next->number, list.file[i].number + 1);
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const CheckpointStage *stage,
-                                const char *path, CheckpointHeader *header) {
+/* Says which segments the file builds on. A segment then adds itself to those. */
+static PetscErrorCode WriteKeys(Checkpoints *checkpoints, bool is_segment, Hdf5File *h5) {
+  Segments *segments = &checkpoints->segments;
+  struct timespec now = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(Hdf5WriteNumbers(h5, "segments", HDF5_INT64, 1, &segments->count));
+  PetscCall(Hdf5WriteNumbers(h5, "last_segment_key", HDF5_UINT64, 1, &segments->key));
+  if (!is_segment) PetscFunctionReturn(0);
+  (void)clock_gettime(CLOCK_REALTIME, &now);
+  *segments = (Segments){segments->count + 1, (uint64_t)now.tv_sec << 30 | (uint64_t)now.tv_nsec};
+  PetscCallMPI(MPI_Bcast(&segments->key, 1, MPI_UINT64_T, 0, checkpoints->comm));
+  PetscCall(Hdf5WriteNumbers(h5, "key", HDF5_UINT64, 1, &segments->key));
+  PetscFunctionReturn(0);
+}
+
+/* Sets file->bytes. */
+static PetscErrorCode WriteFile(Checkpoints *checkpoints, const CheckpointStage *stage,
+                                CheckpointFile *file, CheckpointHeader *header) {
+  char path[PATH_MAX];
   DeferredError deferred = {0};
   Hdf5File *h5;
 
   PetscFunctionBeginUser;
+  CheckpointFilePath(checkpoints->folder, file, path);
   *header = (CheckpointHeader){.owner = checkpoints->owner};
   PetscCall(PetscStrncpy(header->stage, stage->name, sizeof header->stage));
   PetscCall(PetscArraycpy(header->graph_checksum, checkpoints->graph_checksum, 2));
@@ -106,11 +125,14 @@ static PetscErrorCode WriteFile(const Checkpoints *checkpoints, const Checkpoint
   PetscCallMPI(MPI_Bcast(header->progress, CHECKPOINT_TEXT_SIZE, MPI_CHAR, 0, checkpoints->comm));
   PetscCall(Hdf5Create(checkpoints->comm, path, &CHECKPOINT_FORMAT, &deferred, &h5));
   PetscCall(CheckpointHeaderWrite(h5, header));
-  PetscCall(stage->write(stage->context, h5));
+  PetscCall(WriteKeys(checkpoints, file->segment, h5));
+  PetscCall((file->segment ? stage->write_segment : stage->write)(stage->context, h5));
   /* A job that took the folder over meanwhile has a temporary file of the same name. */
   PetscCall(CheckpointsConfirmFolder(checkpoints));
   PetscCall(Hdf5Commit(&h5));
   PetscCall(DeferredErrorRaise(checkpoints->comm, &deferred));
+  if (checkpoints->rank == 0) (void)CheckpointFileMeasure(checkpoints->folder, file);
+  PetscCallMPI(MPI_Bcast(&file->bytes, 1, MPI_DOUBLE, 0, checkpoints->comm));
   PetscFunctionReturn(0);
 }
 
@@ -118,17 +140,21 @@ PetscErrorCode CheckpointsSave(Checkpoints *checkpoints, const CheckpointStage *
   Schedule *schedule = &checkpoints->schedule;
   CheckpointHeader header;
   char path[PATH_MAX];
-  struct stat status;
+  CheckpointFile file;
   double start, end;
 
   PetscFunctionBeginUser;
   PetscCall(CheckpointsClock(checkpoints, &start));
   PetscCall(CheckpointsConfirmFolder(checkpoints));
-  PetscCall(NextFile(checkpoints, stage->name, path));
-  PetscCall(WriteFile(checkpoints, stage, path, &header));
+  PetscCall(NextFile(checkpoints, stage->name, &file));
+  CheckpointFile segment = file;
+  segment.segment = true;
+  segment.number = checkpoints->segments.count + 1;
+  if (stage->write_segment) PetscCall(WriteFile(checkpoints, stage, &segment, &header));
+  PetscCall(WriteFile(checkpoints, stage, &file, &header));
   PetscCall(Prune(checkpoints, stage->name, 2, 1));
-  double bytes = checkpoints->rank == 0 && !stat(path, &status) ? (double)status.st_size : 0;
-  PetscCallMPI(MPI_Bcast(&bytes, 1, MPI_DOUBLE, 0, checkpoints->comm));
+  CheckpointFilePath(checkpoints->folder, &file, path);
+  const double bytes = segment.bytes + file.bytes;
   PetscCall(CheckpointsClock(checkpoints, &end));
   ScheduleNoteSave(schedule, bytes, start, end);
   checkpoints->totals.count++;

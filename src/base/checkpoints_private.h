@@ -5,6 +5,13 @@
 #include "phason/base/folder_lock.h"
 #include "schedule.h"
 
+/* The segments that a stage's next checkpoint builds on. Each has a key, and names that of the one
+ * before, so that files of different runs cannot be mixed. */
+typedef struct {
+  int64_t count;
+  uint64_t key; /* of the last */
+} Segments;
+
 struct Checkpoints {
   MPI_Comm comm;
   int rank, ranks, ranks_on_node;
@@ -12,6 +19,7 @@ struct Checkpoints {
   CheckpointOwner owner;
   uint64_t graph_checksum[2];
   FolderLock *lock; /* on rank 0 */
+  Segments segments;
   Schedule schedule;
   double own_bytes, own_bytes_measured_at;
   CheckpointTotals totals;

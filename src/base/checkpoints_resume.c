@@ -5,7 +5,7 @@
 #include "phason/base/progress.h"
 
 /* What is read takes this much more memory than its file, while it moves to its ranks. */
-static const double memory_per_file_byte = 1.25;
+static const double memory_per_file_byte = 1.5;
 
 static PetscErrorCode OpenOwn(MPI_Comm comm, const char *path, const CheckpointOwner *owner,
                               DeferredError *deferred, Hdf5File **h5, CheckpointHeader *header) {
@@ -49,6 +49,48 @@ PetscErrorCode CheckpointsCheckOwner(MPI_Comm comm, const char *folder,
   PetscFunctionReturn(0);
 }
 
+/* Reads the segments that the open checkpoint `h5` builds on. */
+static PetscErrorCode ReadSegments(Checkpoints *self, const CheckpointStage *stage,
+                                   CheckpointFile file, Hdf5File *h5, DeferredError *deferred) {
+  Segments wanted = {0}, *read = &self->segments;
+
+  PetscFunctionBeginUser;
+  *read = wanted;
+  if (!stage->read_segment || Hdf5Version(h5) == 1) PetscFunctionReturn(0);
+  PetscCall(Hdf5ReadNumbers(h5, "segments", HDF5_INT64, 1, &wanted.count));
+  PetscCall(Hdf5ReadNumbers(h5, "last_segment_key", HDF5_UINT64, 1, &wanted.key));
+  file.segment = true;
+  while (read->count < wanted.count && !deferred->code) {
+    CheckpointHeader header;
+    char path[PATH_MAX];
+    uint64_t before = 0;
+    Hdf5File *segment;
+    file.number = ++read->count;
+    CheckpointFilePath(self->folder, &file, path);
+    PetscCall(OpenOwn(self->comm, path, &self->owner, deferred, &segment, &header));
+    PetscCall(Hdf5ReadNumbers(segment, "last_segment_key", HDF5_UINT64, 1, &before));
+    PetscCall(Hdf5Require(segment, before == read->key, "link to the segment before"));
+    PetscCall(Hdf5ReadNumbers(segment, "key", HDF5_UINT64, 1, &read->key));
+    PetscCall(stage->read_segment(stage->context, segment, deferred));
+    PetscCall(Hdf5Close(&segment));
+  }
+  PetscCall(Hdf5Require(h5, read->key == wanted.key, "link to its segments"));
+  PetscFunctionReturn(0);
+}
+
+/* Adds the sizes of its stage's segments to that of a checkpoint. */
+static PetscErrorCode AddSegmentBytes(const Checkpoints *self, CheckpointFile *file) {
+  CheckpointFile segment = *file;
+
+  PetscFunctionBeginUser;
+  segment.segment = true;
+  for (segment.number = 1; self->rank == 0 && CheckpointFileMeasure(self->folder, &segment);
+       segment.number++)
+    file->bytes += segment.bytes;
+  PetscCallMPI(MPI_Bcast(&file->bytes, 1, MPI_DOUBLE, 0, self->comm));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
                                const CheckpointFile *file, DeferredError *deferred) {
   CheckpointHeader header;
@@ -66,7 +108,10 @@ static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
                "%s is a checkpoint of another graph or stage. Move it away, or choose another "
                "-out.",
                path);
-  if (!deferred->code) PetscCall(stage->read(stage->context, h5, deferred));
+  if (!deferred->code) {
+    PetscCall(ReadSegments(self, stage, *file, h5, deferred));
+    PetscCall(stage->read(stage->context, h5, deferred));
+  }
   PetscCall(Hdf5Close(&h5));
   if (deferred->code) PetscFunctionReturn(0);
   PetscCall(CheckpointsClock(self, &end));
@@ -128,8 +173,10 @@ PetscErrorCode CheckpointsResume(Checkpoints *checkpoints, const CheckpointStage
   *resumed = false;
   if (!checkpoints || checkpoints->watch) PetscFunctionReturn(0);
   PetscCall(CheckpointsList(checkpoints, stage->name, &list));
+  for (int i = 0; i < list.count; i++) PetscCall(AddSegmentBytes(checkpoints, &list.file[i]));
   PetscCall(ReadNewestSound(checkpoints, stage, &list, &damaged));
   *resumed = damaged < list.count;
+  if (!*resumed) checkpoints->segments = (Segments){0};
   /* Before the first file lies the stage's start. With only later ones, a fault of the disk is
    * likelier than two damaged files, and starting again would waste the allocation. */
   const bool has_graph = checkpoints->graph_checksum[0] || checkpoints->graph_checksum[1];

@@ -1,5 +1,6 @@
 #include "phason/base/exchange.h"
 
+#include "phason/base/failure.h"
 #include "phason/base/log_events.h"
 #include "phason/base/progress.h"
 
@@ -251,6 +252,7 @@ static PetscErrorCode Deliver(Exchange *self, const ExchangeLoop *loop, int64_t 
     for (size_t i = 0; i < self->records; i++)
       answers[i] = replies[MessageAt(self, posted[i].message)->record_cursor++];
     *answered += (int64_t)self->records;
+    if (loop->take_answers) PetscCall(loop->take_answers(loop->context, answers));
   }
   Empty(self);
   PetscFunctionReturn(0);
@@ -274,5 +276,15 @@ PetscErrorCode ExchangeRun(Exchange *exchange, const ExchangeLoop *loop) {
                                exchange->comm));
     if (loop->after_round) PetscCall(loop->after_round(loop->context, &sums));
   } while (sums.left);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode ExchangeRunOnce(MPI_Comm comm, Exchange **exchange, const ExchangeLoop *loop) {
+  PetscFunctionBeginUser;
+  PetscCall(ExchangeCreate(comm, exchange));
+  const PetscErrorCode code = ExchangeRun(*exchange, loop);
+  /* Other errors may be one rank's alone, and destroying is collective. */
+  if (!code || code == PHASON_STOPPED) PetscCall(ExchangeDestroy(exchange));
+  PetscCall(code);
   PetscFunctionReturn(0);
 }

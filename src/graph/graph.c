@@ -10,10 +10,7 @@ PetscErrorCode GraphCreate(MPI_Comm comm, GlobalIndex first, LocalIndex count, L
   Graph *self = *graph;
   *self = (Graph){.comm = comm, .count = count, .step_bytes = step_bytes};
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCall(PetscMalloc1((size_t)ranks + 1, &self->rank_start));
-  PetscCallMPI(MPI_Allgather(&count, 1, MPI_INT64_T, self->rank_start + 1, 1, MPI_INT64_T, comm));
-  self->rank_start[0] = first;
-  for (int rank = 0; rank < ranks; rank++) self->rank_start[rank + 1] += self->rank_start[rank];
+  PetscCall(RankStartsCreate(comm, first, count, &self->rank_start));
   self->visited = self->rank_start[ranks] - first;
   PetscCallMPI(MPI_Allreduce(&edges, &self->edges, 1, MPI_INT64_T, MPI_SUM, comm));
   PetscCall(HugePageArrayAllocate((size_t)count + 1, sizeof(LocalIndex), &self->edge_start));

@@ -1,28 +1,32 @@
 /* Turns a finished search into a graph that depends neither on the ranks nor on the order of
  * expansion, by numbering the surfaces in the order of their fingerprints. A fingerprint's high
- * word selects its rank, so each rank only sorts its own. Each step frees what it has finished
- * with, to stay near the search's own memory. */
+ * word selects its rank, so each rank only sorts its own. The finders then send it their edges.
+ * Each step frees what it has finished with, to stay near the search's own memory. */
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include "edge_arrays.h"
 #include "phason/base/progress.h"
 #include "search_state.h"
 
-enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, MOVING_PASSES = 4, TURNS_PER_CLOCK_READ = 1 << 16 };
+enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, TURNS_PER_CLOCK_READ = 1 << 16 };
 
 typedef struct {
   SearchState *state;
   Graph *graph;
-  GlobalIndex offset;    /* how many surfaces the lower ranks hold */
-  MappedBuffer position; /* a uint32_t for each surface, in order of arrival: its place in graph */
-  uint64_t sums[2];      /* this rank's share of the checksum */
+  int64_t surfaces;     /* over all ranks */
+  GlobalIndex offset;   /* how many of them the lower ranks hold */
+  GlobalIndex start;    /* the number of this rank's first one */
+  MappedBuffer numbers; /* a GlobalIndex for each of this rank's, in order of arrival */
+  MappedBuffer degrees; /* a uint16_t for each, in the order of the numbers */
+  uint64_t sums[2];     /* this rank's share of the checksum */
 } Numbering;
 
 /* For every turn of a long loop. A line that cannot be printed is no reason to stop. */
 static void Report(const Numbering *numbering, LocalIndex turn, const char *task) {
   if (turn % TURNS_PER_CLOCK_READ == 0 && ProgressDue())
     (void)ProgressPrint(numbering->state->comm, "numbering %s surfaces  %s",
-                        ProgressCount((double)numbering->graph->visited).text, task);
+                        ProgressCount((double)numbering->surfaces).text, task);
 }
 
 /* The checksum is a sum of hashes that each include a surface's number, so any split gives it. */
@@ -42,7 +46,7 @@ static int Precedes(Fingerprint a, Fingerprint b) {
 }
 
 /* A bucket sort. In the insertion sort that ends it, no surface leaves its bucket. */
-static PetscErrorCode FindPositions(Numbering *numbering) {
+static PetscErrorCode FindNumbers(Numbering *numbering) {
   const SearchState *state = numbering->state;
   const Fingerprint *fingerprints = state->visited.fingerprints.data;
   const LocalIndex count = state->visited.count;
@@ -73,68 +77,110 @@ static PetscErrorCode FindPositions(Numbering *numbering) {
     order[to] = moving;
   }
 
-  PetscCall(MappedBufferReserve(&numbering->position, (size_t)count * sizeof(uint32_t)));
-  uint32_t *position = numbering->position.data;
-  for (LocalIndex i = 0; i < count; i++) position[order[i]] = (uint32_t)i;
+  PetscCall(MappedBufferReserve(&numbering->numbers, (size_t)count * sizeof(GlobalIndex)));
+  GlobalIndex *numbers = numbering->numbers.data;
+  for (LocalIndex i = 0; i < count; i++) numbers[order[i]] = numbering->start + i;
   MappedBufferFree(&order_buffer);
+  for (LocalIndex i = 0; i < count; i++)
+    AddToChecksum(numbering, &fingerprints[i], sizeof(Fingerprint),
+                  (uint64_t)(numbering->offset + numbers[i] - numbering->start));
   PetscFunctionReturn(0);
 }
 
-/* Each edge asks the owner of its target for that surface's final number. */
-static PetscErrorCode PostTarget(void *context, int64_t edge) {
-  const Numbering *numbering = context;
-  const SearchState *state = numbering->state;
-  const ProvisionalIndex target = ((const ProvisionalIndex *)state->targets.data)[edge];
+/* Where the graph has the surface that arrived at this place. */
+static LocalIndex Position(const Numbering *numbering, uint32_t place) {
+  return ((const GlobalIndex *)numbering->numbers.data)[place] - numbering->start;
+}
+
+typedef struct {
+  uint32_t place, degree;
+} DegreeRecord;
+
+/* Most surfaces have one successor, which need not be said. */
+static PetscErrorCode PostDegree(void *context, int64_t i) {
+  const SearchState *state = ((const Numbering *)context)->state;
+  const ProvisionalIndex source = ((const ProvisionalIndex *)state->sources.data)[i];
+  const uint16_t degree = ((const uint16_t *)state->degrees.data)[i];
   void *record;
 
   PetscFunctionBeginHot;
-  Report(numbering, edge, "linking");
-  PetscCall(ExchangePost(state->exchange, ProvisionalRank(target), sizeof target, &record));
-  *(ProvisionalIndex *)record = target;
+  Report(context, i, "counting the edges");
+  if (degree == 1) PetscFunctionReturn(0);
+  PetscCall(ExchangePost(state->exchange, ProvisionalRank(source), sizeof(DegreeRecord), &record));
+  *(DegreeRecord *)record = (DegreeRecord){(uint32_t)ProvisionalPlace(source), degree};
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode AnswerNumbers(void *context, ExchangeBatch *batch) {
-  const Numbering *numbering = context;
-  const GlobalIndex start = numbering->graph->rank_start[numbering->state->rank];
-  const uint32_t *position = numbering->position.data;
-  const ProvisionalIndex *targets = batch->records;
-  batch->answered = batch->bytes / sizeof *targets;
-  for (size_t i = 0; i < batch->answered; i++)
-    batch->answers[i] = start + position[ProvisionalPlace(targets[i])];
+static PetscErrorCode ReceiveDegrees(void *context, ExchangeBatch *batch) {
+  uint16_t *degrees = ((const Numbering *)context)->degrees.data;
+  const DegreeRecord *records = batch->records;
+  for (size_t i = 0; i < batch->bytes / sizeof *records; i++)
+    degrees[Position(context, records[i].place)] = (uint16_t)records[i].degree;
   return 0;
 }
 
-/* Moves the edges of the surfaces with a position below `end` into the graph, and closes up the
- * rest. Moving all in one pass would hold two whole copies. */
-static void MoveEdges(Numbering *numbering, LocalIndex end) {
-  SearchState *state = numbering->state;
-  const Graph *graph = numbering->graph;
-  const size_t step_bytes = state->step_bytes;
-  uint32_t *position = numbering->position.data;
-  uint16_t *degrees = state->degrees.data;
-  GlobalIndex *targets = state->targets.data;
-  uint8_t *steps = state->steps.data;
-  LocalIndex kept = 0, kept_edges = 0;
-  for (LocalIndex i = 0, from = 0; i < state->expanded; i++) {
-    Report(numbering, i, "ordering the edges");
-    if (i + LOOKAHEAD < state->expanded && position[i + LOOKAHEAD] < end)
-      __builtin_prefetch(&graph->edge_start[position[i + LOOKAHEAD]]);
-    const uint16_t degree = degrees[i];
-    const int moves = position[i] < end;
-    const LocalIndex to = moves ? graph->edge_start[position[i]] : kept_edges;
-    memmove((moves ? graph->target : targets) + to, targets + from, degree * sizeof *targets);
-    memmove((moves ? graph->step : steps) + to * step_bytes, steps + from * step_bytes,
-            degree * step_bytes);
-    from += degree;
-    if (moves) continue;
-    position[kept] = position[i];
-    degrees[kept++] = degree;
-    kept_edges += degree;
+static PetscErrorCode CreateGraph(Numbering *numbering, LocalIndex count, GlobalIndex first) {
+  const SearchState *state = numbering->state;
+
+  PetscFunctionBeginUser;
+  PetscCall(MappedBufferReserve(&numbering->degrees, (size_t)count * sizeof(uint16_t)));
+  uint16_t *degrees = numbering->degrees.data;
+  for (LocalIndex i = 0; i < count; i++) degrees[i] = 1;
+  PetscCall(ExchangeRun(state->exchange, &(ExchangeLoop){.context = numbering,
+                                                         .receive = ReceiveDegrees,
+                                                         .items = state->expanded,
+                                                         .post_item = PostDegree}));
+  PetscCall(GraphCreateFromDegrees(state->comm, first, count, degrees, state->step_bytes,
+                                   &numbering->graph));
+  MappedBufferFree(&numbering->degrees);
+  PetscFunctionReturn(0);
+}
+
+/* A record has the source's place in 4 bytes, then the targets, then the steps. The lists are taken
+ * from their ends, so that they can shrink. */
+static PetscErrorCode PostEdges(void *context, int64_t turn) {
+  SearchState *state = ((const Numbering *)context)->state;
+  const ProvisionalIndex source =
+      ((const ProvisionalIndex *)state->sources.data)[--state->expanded];
+  const size_t degree = ((const uint16_t *)state->degrees.data)[state->expanded];
+  const size_t target_bytes = degree * sizeof(GlobalIndex), step_bytes = degree * state->step_bytes;
+  const uint32_t place = (uint32_t)ProvisionalPlace(source);
+  void *room;
+
+  PetscFunctionBeginHot;
+  Report(context, turn, "moving the edges");
+  if (!degree) PetscFunctionReturn(0);
+  state->edges -= (LocalIndex)degree;
+  PetscCall(ExchangePost(state->exchange, ProvisionalRank(source),
+                         sizeof place + target_bytes + step_bytes, &room));
+  char *record = memcpy(room, &place, sizeof place);
+  memcpy(record + sizeof place, (const GlobalIndex *)state->targets.data + state->edges,
+         target_bytes);
+  memcpy(record + sizeof place + target_bytes,
+         (const char *)state->steps.data + state->edges * state->step_bytes, step_bytes);
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ReceiveEdges(void *context, ExchangeBatch *batch) {
+  const Graph *graph = ((const Numbering *)context)->graph;
+  for (const char *record = batch->records, *end = record + batch->bytes; record < end;) {
+    const LocalIndex *edge = &graph->edge_start[Position(context, *(const uint32_t *)record)];
+    const size_t degree = (size_t)(edge[1] - edge[0]), target_bytes = degree * sizeof(GlobalIndex);
+    const size_t step_bytes = degree * graph->step_bytes;
+    memcpy(graph->target + *edge, record + sizeof(uint32_t), target_bytes);
+    memcpy(graph->step + *edge * graph->step_bytes, record + sizeof(uint32_t) + target_bytes,
+           step_bytes);
+    record += ExchangePadded(sizeof(uint32_t) + target_bytes + step_bytes);
   }
-  state->expanded = kept;
-  MappedBufferShrink(&state->targets, (size_t)kept_edges * sizeof *targets);
-  MappedBufferShrink(&state->steps, (size_t)kept_edges * step_bytes);
+  return 0;
+}
+
+static PetscErrorCode Shrink(void *context, PETSC_UNUSED const ExchangeSums *sums) {
+  SearchState *state = ((const Numbering *)context)->state;
+  MappedBufferShrink(&state->sources, (size_t)state->expanded * sizeof(ProvisionalIndex));
+  MappedBufferShrink(&state->targets, (size_t)state->edges * sizeof(GlobalIndex));
+  MappedBufferShrink(&state->steps, (size_t)state->edges * state->step_bytes);
+  return 0;
 }
 
 static void SumEdges(Numbering *numbering) {
@@ -151,38 +197,30 @@ static void SumEdges(Numbering *numbering) {
 
 PetscErrorCode SearchToGraph(SearchState *state, GlobalIndex first, Graph **graph) {
   const LocalIndex count = state->visited.count;
+  Numbering numbering = {.state = state};
 
   PetscFunctionBeginUser;
   FrontierFree(&state->frontier);
   MappedBufferFree(&state->visited.slots);
-  PetscCall(GraphCreate(state->comm, first, count, state->edges, state->step_bytes, graph));
-  Numbering numbering = {
-      .state = state, .graph = *graph, .offset = (*graph)->rank_start[state->rank] - first};
-  PetscCall(FindPositions(&numbering));
-  const uint32_t *position = numbering.position.data;
-  const Fingerprint *fingerprints = state->visited.fingerprints.data;
-  for (LocalIndex i = 0; i < count; i++)
-    AddToChecksum(&numbering, &fingerprints[i], sizeof(Fingerprint),
-                  (uint64_t)(numbering.offset + position[i]));
+  MappedBufferFree(&state->file_rows);
+  PetscCallMPI(MPI_Scan(&count, &numbering.offset, 1, MPI_INT64_T, MPI_SUM, state->comm));
+  PetscCallMPI(MPI_Allreduce(&count, &numbering.surfaces, 1, MPI_INT64_T, MPI_SUM, state->comm));
+  numbering.offset -= count;
+  numbering.start = first + numbering.offset;
+  PetscCall(FindNumbers(&numbering));
   VisitedFree(&state->visited);
 
+  const SpreadArray numbers = {state->comm, state->rank_start, numbering.numbers.data, NULL,
+                               "numbering the edges' targets"};
+  PetscCall(SpreadArrayGet(&numbers, state->edges, state->targets.data, state->targets.data));
+  PetscCall(CreateGraph(&numbering, count, first));
+  *graph = numbering.graph;
   PetscCall(ExchangeRun(state->exchange, &(ExchangeLoop){.context = &numbering,
-                                                         .receive = AnswerNumbers,
-                                                         .items = state->edges,
-                                                         .post_item = PostTarget,
-                                                         .answers = &state->targets}));
-
-  const uint16_t *degrees = state->degrees.data;
-  LocalIndex *edge_start = (*graph)->edge_start;
-  edge_start[0] = 0;
-  for (LocalIndex i = 0; i < count; i++) {
-    Report(&numbering, i, "counting the edges");
-    edge_start[position[i] + 1] = degrees[i];
-  }
-  for (LocalIndex i = 0; i < count; i++) edge_start[i + 1] += edge_start[i];
-  for (int pass = 1; pass <= MOVING_PASSES; pass++)
-    MoveEdges(&numbering, count * pass / MOVING_PASSES);
-  MappedBufferFree(&numbering.position);
+                                                         .receive = ReceiveEdges,
+                                                         .items = state->expanded,
+                                                         .post_item = PostEdges,
+                                                         .after_round = Shrink}));
+  MappedBufferFree(&numbering.numbers);
 
   SumEdges(&numbering);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, numbering.sums, 2, MPI_UINT64_T, MPI_SUM, state->comm));

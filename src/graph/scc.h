@@ -79,7 +79,7 @@ typedef struct {
 enum { SCC_LOOKAHEAD = 16 };
 
 static inline PetscErrorCode VertexMessagePost(const Scc *scc, GlobalIndex surface, int64_t value) {
-  const int owner = GraphOwner(scc->graph, scc->ranks, surface);
+  const int owner = RankOfIndex(scc->graph->rank_start, scc->ranks, surface);
   void *record;
 
   PetscFunctionBeginHot;

@@ -59,5 +59,5 @@ static void Describe(const void *context, char text[CHECKPOINT_TEXT_SIZE]) {
 }
 
 CheckpointStage SccStage(Scc *scc) {
-  return (CheckpointStage){"components", Write, Read, Describe, scc};
+  return (CheckpointStage){"components", Write, Read, Describe, .context = scc};
 }

@@ -1,9 +1,10 @@
-/* Distributed breadth-first search, with the surfaces partitioned by hash.
+/* Distributed breadth-first search, with the set of visited surfaces partitioned by hash.
  *
- * A surface belongs to the rank that its 128-bit fingerprint selects. In each round a rank expands
- * part of its frontier and sends the successors to their owners, which keep the new ones and answer
- * with the index that the edge records (successor_exchange.c). Of an expanded surface only the
- * fingerprint and the edges are kept. numbering.c then makes the indices final. */
+ * In each round a rank expands part of its frontier, and sends each successor's 128-bit fingerprint
+ * to the rank that owns it. That rank answers with the index that the edge records, and says
+ * whether the surface is new. If so, the finder puts it on its own frontier (successor_exchange.c).
+ * Of an expanded surface only the fingerprint and the edges are kept. numbering.c then makes the
+ * indices final, and brings each surface's edges to its owner. */
 #include <inttypes.h>
 
 #include "phason/base/log_events.h"
@@ -17,11 +18,16 @@ static const double most_round_seconds = 1;
 
 enum { EXPANSIONS_PER_CLOCK_READ = 4 };
 
-/* For each surface, when the table of fingerprints grows or the graph is numbered. */
-static const double transient_bytes = 10;
+/* For each surface, when the table of fingerprints grows or a checkpoint is written. */
+static const double transient_bytes = 22;
+
+/* The frontiers are evened out when one is this many times shorter, or longer, than the mean. A
+ * long one matters only for its memory. */
+static const double too_short = 4, too_long = 1.5;
+enum { LEAST_LONG_FRONTIER = 20000 };
 
 /* The extra sums of each round. */
-enum { SUM_VISITED, SUM_EXPANDED, SUM_LEFT_IN_LEVEL, SUM_FAILURES, SUM_LINE_DUE };
+enum { SUM_VISITED, SUM_EXPANDED, SUM_LEFT_IN_LEVEL, SUM_FAILURES, SUM_LINE_DUE, SUM_UNEVEN };
 
 typedef struct {
   SearchState state;
@@ -42,18 +48,6 @@ static bool TilingWorked(Search *search, TilingStatus status) {
                        search->tiling->message);
 }
 
-static PetscErrorCode PostSurface(SearchState *state, const Successor *successor) {
-  void *body;
-
-  PetscFunctionBeginHot;
-  PetscCheck(successor->surface_bytes <= TILING_MAX_SURFACE_BYTES, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "A surface takes more than %d bytes. Choose a smaller base.",
-             TILING_MAX_SURFACE_BYTES);
-  PetscCall(SearchPost(state, successor->fingerprint, false, successor->surface_bytes, &body));
-  memcpy(body, successor->surface, successor->surface_bytes);
-  PetscFunctionReturn(0);
-}
-
 /* Each seed is one attempt at a first dead surface. The ranks take them in turn. */
 static PetscErrorCode PostSeeds(Search *search) {
   SearchState *state = &search->state;
@@ -64,7 +58,27 @@ static PetscErrorCode PostSeeds(Search *search) {
     const Successor *found;
     if (ExchangeIsFull(state->exchange) || MPI_Wtime() > deadline) break;
     if (!TilingWorked(search, TilingFirst(search->tiling, (int)search->next_seed, &found))) break;
-    if (found) PetscCall(PostSurface(state, found));
+    if (found) PetscCall(SearchPost(state, found));
+  }
+  PetscFunctionReturn(0);
+}
+
+/* The targets are filled in by the owners' answers. */
+static PetscErrorCode AddEdges(SearchState *state, ProvisionalIndex source, int count,
+                               const Successor *successors) {
+  const size_t expanded = (size_t)state->expanded + 1, step_bytes = state->step_bytes;
+
+  PetscFunctionBeginHot;
+  PetscCheck(count <= GRAPH_MAX_SUCCESSORS, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "A surface has more than %d successors. Choose a smaller base.", GRAPH_MAX_SUCCESSORS);
+  PetscCall(MappedBufferReserve(&state->sources, expanded * sizeof source));
+  PetscCall(MappedBufferReserve(&state->degrees, expanded * sizeof(uint16_t)));
+  PetscCall(MappedBufferReserve(&state->steps, (state->edges + count) * step_bytes));
+  ((ProvisionalIndex *)state->sources.data)[state->expanded] = source;
+  ((uint16_t *)state->degrees.data)[state->expanded++] = (uint16_t)count;
+  for (int i = 0; i < count; i++) {
+    memcpy((char *)state->steps.data + state->edges++ * step_bytes, successors[i].step, step_bytes);
+    PetscCall(SearchPost(state, &successors[i]));
   }
   PetscFunctionReturn(0);
 }
@@ -75,19 +89,14 @@ static PetscErrorCode PostSuccessors(Search *search) {
                                                           least_round_seconds, most_round_seconds);
 
   PetscFunctionBeginUser;
-  while (state->expanded < state->visited.count && !ExchangeIsFull(state->exchange)) {
+  while (FrontierCount(&state->frontier) && !ExchangeIsFull(state->exchange)) {
+    const FrontierItem item = FrontierPop(&state->frontier);
     const Successor *successors;
-    uint8_t *steps = NULL;
-    size_t bytes;
     int count;
-    const uint8_t *surface = FrontierPop(&state->frontier, &bytes);
-    if (!TilingWorked(search, TilingExpand(search->tiling, surface, bytes, &successors, &count)))
+    if (!TilingWorked(search,
+                      TilingExpand(search->tiling, item.surface, item.bytes, &successors, &count)))
       break;
-    PetscCall(SearchAddEdges(state, count, &steps));
-    for (int i = 0; i < count; i++) {
-      memcpy(steps + i * state->step_bytes, successors[i].step, state->step_bytes);
-      PetscCall(PostSurface(state, &successors[i]));
-    }
+    PetscCall(AddEdges(state, item.index, count, successors));
     if (state->expanded % EXPANSIONS_PER_CLOCK_READ == 0 && MPI_Wtime() > deadline) break;
   }
   PetscFunctionReturn(0);
@@ -105,14 +114,27 @@ static PetscErrorCode Receive(void *search, ExchangeBatch *batch) {
   return SearchReceive(&((Search *)search)->state, batch);
 }
 
+static PetscErrorCode KeepNew(void *search, int64_t *answers) {
+  return SearchKeepNew(&((Search *)search)->state, answers);
+}
+
+/* The mean is that of the round before. */
+static bool IsUneven(const Search *search, int64_t waiting) {
+  const double mean = (double)(search->visited - search->expanded) / search->state.ranks;
+  return (mean >= 2 && too_short * (double)waiting < mean) ||
+         (waiting > LEAST_LONG_FRONTIER && (double)waiting > too_long * mean);
+}
+
 static void CountWork(void *context, ExchangeSums *sums) {
   const Search *search = context;
   const SearchState *state = &search->state;
-  sums->left = search->seeding ? search->next_seed < search->tiling->shape.seeds
-                               : state->visited.count - state->expanded;
+  const int64_t waiting = FrontierCount(&state->frontier);
+  sums->left = search->seeding ? search->next_seed < search->tiling->shape.seeds : waiting;
+  sums->extra[SUM_UNEVEN] = state->ranks > 1 && IsUneven(search, waiting);
   sums->extra[SUM_VISITED] = state->visited.count;
   sums->extra[SUM_EXPANDED] = state->expanded;
-  sums->extra[SUM_LEFT_IN_LEVEL] = PetscMax(search->level_end - state->expanded, 0);
+  sums->extra[SUM_LEFT_IN_LEVEL] =
+      PetscClipInterval(search->level_end - state->expanded, 0, waiting);
   sums->extra[SUM_FAILURES] = search->deferred.code != 0;
   sums->extra[SUM_LINE_DUE] = ProgressDue() && state->rank == 0;
 }
@@ -147,6 +169,10 @@ static PetscErrorCode Write(void *search, Hdf5File *h5) {
   return SearchWrite(&((Search *)search)->state, h5);
 }
 
+static PetscErrorCode WriteSegment(void *search, Hdf5File *h5) {
+  return SearchWriteSegment(&((Search *)search)->state, h5);
+}
+
 static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
   Search *search = context;
   SearchState *state = &search->state;
@@ -156,17 +182,19 @@ static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
   search->expanded = sums->extra[SUM_EXPANDED];
   if (sums->extra[SUM_FAILURES]) PetscCall(DeferredErrorRaise(state->comm, &search->deferred));
   if (sums->extra[SUM_LINE_DUE]) PetscCall(PrintProgress(search));
+  if (sums->extra[SUM_UNEVEN]) PetscCall(SearchBalance(state));
   if (search->seeding ? !sums->left : !sums->extra[SUM_LEFT_IN_LEVEL]) {
     state->level++;
-    search->level_end = state->visited.count;
+    search->level_end = state->expanded + FrontierCount(&state->frontier);
   }
   /* Checkpoints begin once all seeds are in. */
   if (search->seeding || !sums->left) PetscFunctionReturn(0);
-  const CheckpointStage stage = {SEARCH_STAGE, Write, NULL, Describe, search};
-  const size_t to_write = state->visited.count * (sizeof(Fingerprint) + sizeof(uint16_t)) +
-                          state->edges * (sizeof(ProvisionalIndex) + state->step_bytes) +
-                          ByteQueueSize(&state->frontier.surfaces);
-  const CheckpointNeeds needs = {(double)to_write, transient_bytes * (double)state->visited.count};
+  CheckpointStage stage = {
+      .name = SEARCH_STAGE, .write = Write, .describe = Describe, .context = search};
+  if (SearchNeedsSegment(state, search->visited, search->expanded))
+    stage.write_segment = WriteSegment;
+  const CheckpointNeeds needs = {SearchUnsavedBytes(state),
+                                 transient_bytes * (double)state->visited.count};
   PetscCall(CheckpointsPoll(state->checkpoints, &stage, needs));
   PetscFunctionReturn(0);
 }
@@ -178,7 +206,9 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
                        .receive = Receive,
                        .post_queued = Post,
                        .count_queued = CountWork,
-                       .after_round = AfterRound};
+                       .after_round = AfterRound,
+                       .answers = &state->targets,
+                       .take_answers = KeepNew};
   bool resumed;
 
   PetscFunctionBeginUser;
@@ -186,7 +216,7 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
   PetscCallMPI(MPI_Allreduce(&state->expanded, &search->expanded_at_last_line, 1, MPI_INT64_T,
                              MPI_SUM, state->comm));
   search->last_line = MPI_Wtime();
-  search->level_end = state->visited.count;
+  search->level_end = state->expanded + FrontierCount(&state->frontier);
   if (!resumed) {
     search->seeding = true;
     search->next_seed = state->rank;
@@ -198,11 +228,20 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
     search->seeding = false;
   }
   /* One record is posted for each edge, so the answers are the edges' targets. */
-  loop.answers = &state->targets;
   loop.first_answer = state->edges;
   PetscCall(ExchangeRun(state->exchange, &loop));
   LOGGED_CALL(EVENT_NUMBER, SearchToGraph(state, first, graph));
   PetscFunctionReturn(0);
+}
+
+void SearchStateClear(SearchState *state) {
+  MappedBuffer *buffers[] = {&state->file_rows, &state->sources, &state->degrees,
+                             &state->targets,   &state->steps,   &state->pending};
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(buffers); k++) MappedBufferFree(buffers[k]);
+  VisitedFree(&state->visited);
+  FrontierFree(&state->frontier);
+  state->expanded = state->edges = state->level = 0;
+  state->saved = state->saved_in_all = (SearchCounts){0};
 }
 
 PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints,
@@ -217,12 +256,10 @@ PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *check
   PetscCallMPI(MPI_Comm_rank(comm, &state->rank));
   PetscCallMPI(MPI_Comm_size(comm, &state->ranks));
   PetscCall(ExchangeCreate(comm, &state->exchange));
+  PetscCall(RankStartsCreate(comm, 0, Provisional(1, 0), &state->rank_start));
   const PetscErrorCode outcome = Run(&search, first, graph);
-  VisitedFree(&state->visited);
-  FrontierFree(&state->frontier);
-  MappedBufferFree(&state->degrees);
-  MappedBufferFree(&state->targets);
-  MappedBufferFree(&state->steps);
+  SearchStateClear(state);
+  PetscCall(PetscFree(state->rank_start));
   PetscCall(ExchangeDestroy(&state->exchange));
   PetscCall(outcome);
   PetscFunctionReturn(0);

@@ -1,244 +1,93 @@
-/* A search in a checkpoint. To resume on any number of ranks, each rank reads an even share of the
- * surfaces and sends them to their new owners. Then each edge asks the rank that read its target
- * for that surface's new index. */
-#include "edge_arrays.h"
-#include "phason/base/progress.h"
-#include "search_state.h"
+/* Saves a search. Its fingerprints and edges never change, so they are written once, to segments
+ * that all later checkpoints build on. A checkpoint itself holds the frontier, and whatever is
+ * still too little for a segment. */
+#include "search_arrays.h"
 
-enum { EXPANDED, WAITING, GROUPS };
+enum { SEGMENT_SURFACES = 1 << 20 };
 
-/* This rank's share of a checkpoint. The queues shrink as the search's state grows. */
-typedef struct {
-  SearchState *state;
-  int64_t old_ranks, total[GROUPS], share[GROUPS];
-  MappedBuffer old_starts; /* old_ranks + 1 pairs: the first row of each old rank, in each group */
-  ByteQueue fingerprints[GROUPS], degrees, targets, steps;
-  Frontier frontier;
-  MappedBuffer new_index[GROUPS]; /* a ProvisionalIndex for each surface of the share */
-} SavedSearch;
+static int64_t segment_surfaces = SEGMENT_SURFACES;
 
-/* How many surfaces of each group the ranks that wrote the file held. */
-static Hdf5Table RankCounts(int64_t ranks, int64_t *pairs) {
-  static const Hdf5Column columns[] = {{"expanded", HDF5_INT64, 1, EXPANDED * sizeof *pairs},
-                                       {"waiting", HDF5_INT64, 1, WAITING * sizeof *pairs},
-                                       {0}};
-  return (Hdf5Table){"rank_", columns, GROUPS * sizeof *pairs, ranks, pairs, false};
+void SearchSetSegmentSize(int64_t surfaces) {
+  segment_surfaces = surfaces ? surfaces : SEGMENT_SURFACES;
 }
 
-static Hdf5Array Fingerprints(int group, int64_t count, void *data) {
-  return (Hdf5Array){group == EXPANDED ? "expanded_fingerprint" : "waiting_fingerprint",
-                     HDF5_UINT64, 2, count, data};
+/* Late in the search few surfaces are new, but many have been expanded. */
+bool SearchNeedsSegment(const SearchState *state, int64_t visited, int64_t expanded) {
+  return PetscMax(visited - state->saved_in_all.visited, expanded - state->saved_in_all.expanded) >=
+         segment_surfaces;
 }
 
-static Hdf5Array Lengths(int64_t count, void *data) {
-  return (Hdf5Array){"waiting_length", HDF5_UINT16, 1, count, data};
+double SearchUnsavedBytes(const SearchState *state) {
+  const SearchCounts *saved = &state->saved;
+  const size_t listed = sizeof(int64_t) + sizeof(uint16_t);
+  return (double)((state->visited.count - saved->visited) * sizeof(Fingerprint) +
+                  (state->expanded - saved->expanded + FrontierCount(&state->frontier)) * listed +
+                  (state->edges - saved->edges) * (sizeof(int64_t) + state->step_bytes) +
+                  ByteQueueSize(&state->frontier.surfaces));
 }
 
-static Hdf5Array Surfaces(size_t bytes, void *data) {
-  return (Hdf5Array){"waiting_surface", HDF5_UINT64, FRONTIER_ROW_BYTES / sizeof(uint64_t),
-                     (int64_t)(bytes / FRONTIER_ROW_BYTES), data};
+/* Writes an array of ProvisionalIndex as rows of the file. */
+static PetscErrorCode WriteIndices(const SearchState *state, Hdf5File *h5, Hdf5Array array) {
+  const SpreadArray file_rows = {state->comm, state->rank_start, state->file_rows.data, NULL,
+                                 "saving the search"};
+  MappedBuffer rows = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(MappedBufferReserve(&rows, (size_t)array.rows * sizeof(int64_t)));
+  PetscCall(SpreadArrayGet(&file_rows, array.rows, array.data, rows.data));
+  array.data = rows.data;
+  PetscCall(Hdf5WriteArray(h5, array));
+  MappedBufferFree(&rows);
+  PetscFunctionReturn(0);
 }
 
-PetscErrorCode SearchWrite(const SearchState *state, Hdf5File *h5) {
-  int64_t counts[GROUPS] = {state->expanded, state->visited.count - state->expanded};
-  Fingerprint *expanded = state->visited.fingerprints.data;
-  Fingerprint *waiting = expanded ? expanded + state->expanded : NULL;
-  const ByteQueue *surfaces = &state->frontier.surfaces;
+/* Writes the fingerprints and edges that no segment holds. */
+static PetscErrorCode WriteUnsaved(SearchState *state, Hdf5File *h5) {
+  const SearchCounts *saved = &state->saved;
+  const int64_t visited = state->visited.count - saved->visited;
+  const int64_t expanded = state->expanded - saved->expanded, edges = state->edges - saved->edges;
+  const size_t step_bytes = state->step_bytes;
+  int64_t end;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Scan(&visited, &end, 1, MPI_INT64_T, MPI_SUM, state->comm));
+  PetscCall(MappedBufferReserve(&state->file_rows, (size_t)state->visited.count * sizeof(int64_t)));
+  int64_t *rows = ItemAt(&state->file_rows, saved->visited, sizeof *rows);
+  for (int64_t i = 0; i < visited; i++) rows[i] = state->saved_in_all.visited + end - visited + i;
+
+  void *fingerprints = ItemAt(&state->visited.fingerprints, saved->visited, sizeof(Fingerprint));
+  void *sources = ItemAt(&state->sources, saved->expanded, sizeof(ProvisionalIndex));
+  void *degrees = ItemAt(&state->degrees, saved->expanded, sizeof(uint16_t));
+  void *targets = ItemAt(&state->targets, saved->edges, sizeof(ProvisionalIndex));
+  void *steps = ItemAt(&state->steps, saved->edges, step_bytes);
+  PetscCall(Hdf5WriteArray(h5, FingerprintArray(visited, fingerprints)));
+  PetscCall(WriteIndices(state, h5, SourceArray(expanded, sources)));
+  PetscCall(Hdf5WriteArray(h5, DegreeArray(expanded, degrees)));
+  PetscCall(WriteIndices(state, h5, TargetArray(edges, targets)));
+  PetscCall(Hdf5WriteArray(h5, StepArray(edges, step_bytes, steps)));
+  PetscFunctionReturn(0);
+}
+
+/* A failure to write ends the run, so the counts can move on before the file is complete. */
+PetscErrorCode SearchWriteSegment(SearchState *state, Hdf5File *h5) {
+  PetscFunctionBeginUser;
+  PetscCall(WriteUnsaved(state, h5));
+  state->saved = (SearchCounts){state->visited.count, state->expanded, state->edges};
+  PetscCallMPI(
+      MPI_Allreduce(&state->saved, &state->saved_in_all, 3, MPI_INT64_T, MPI_SUM, state->comm));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode SearchWrite(SearchState *state, Hdf5File *h5) {
+  const Frontier *frontier = &state->frontier;
+  const int64_t waiting = FrontierCount(frontier);
 
   PetscFunctionBeginUser;
   PetscCall(Hdf5WriteNumbers(h5, "level", HDF5_INT64, 1, &state->level));
-  PetscCall(Hdf5WriteNumbers(h5, "ranks", HDF5_INT64, 1, &(int64_t){state->ranks}));
-  PetscCall(Hdf5WriteTable(h5, RankCounts(1, counts)));
-  PetscCall(Hdf5WriteArray(h5, Fingerprints(EXPANDED, counts[EXPANDED], expanded)));
-  PetscCall(Hdf5WriteArray(h5, DegreeArray(counts[EXPANDED], state->degrees.data)));
-  PetscCall(Hdf5WriteArray(h5, TargetArray(state->edges, state->targets.data)));
-  PetscCall(Hdf5WriteArray(h5, StepArray(state->edges, state->step_bytes, state->steps.data)));
-  PetscCall(Hdf5WriteArray(h5, Fingerprints(WAITING, counts[WAITING], waiting)));
-  PetscCall(Hdf5WriteArray(h5, Lengths(counts[WAITING], ByteQueueFront(&state->frontier.lengths))));
-  PetscCall(Hdf5WriteArray(h5, Surfaces(ByteQueueSize(surfaces), ByteQueueFront(surfaces))));
+  PetscCall(WriteUnsaved(state, h5));
+  PetscCall(WriteIndices(state, h5, WaitingArray(waiting, ByteQueueFront(&frontier->indices))));
+  PetscCall(Hdf5WriteArray(h5, LengthArray(waiting, ByteQueueFront(&frontier->lengths))));
+  PetscCall(Hdf5WriteArray(
+      h5, SurfaceArray(ByteQueueSize(&frontier->surfaces), ByteQueueFront(&frontier->surfaces))));
   PetscFunctionReturn(0);
-}
-
-static void SavedSearchFree(SavedSearch *saved) {
-  MappedBufferFree(&saved->old_starts);
-  for (int group = 0; group < GROUPS; group++) {
-    ByteQueueFree(&saved->fingerprints[group]);
-    MappedBufferFree(&saved->new_index[group]);
-  }
-  ByteQueueFree(&saved->degrees);
-  ByteQueueFree(&saved->targets);
-  ByteQueueFree(&saved->steps);
-  FrontierFree(&saved->frontier);
-}
-
-static PetscErrorCode ReadCounts(SavedSearch *saved, Hdf5File *h5, const DeferredError *deferred) {
-  PetscFunctionBeginUser;
-  PetscCall(Hdf5ReadNumbers(h5, "ranks", HDF5_INT64, 1, &saved->old_ranks));
-  PetscCall(Hdf5Require(h5, saved->old_ranks > 0 && saved->old_ranks < INT_MAX / 4, "ranks"));
-  if (deferred->code) PetscFunctionReturn(0);
-  const int values = (int)(saved->old_ranks + 1) * GROUPS;
-  const int64_t rows = saved->state->rank == 0 ? saved->old_ranks : 0;
-  PetscCall(MappedBufferReserve(&saved->old_starts, values * sizeof(int64_t)));
-  int64_t *starts = saved->old_starts.data, *pairs = starts + GROUPS;
-  if (Hdf5Version(h5) == 1)
-    PetscCall(Hdf5ReadArray(h5, (Hdf5Array){"rank_counts", HDF5_INT64, GROUPS, rows, pairs}));
-  else
-    PetscCall(Hdf5ReadTable(h5, RankCounts(rows, pairs)));
-  if (deferred->code) PetscFunctionReturn(0);
-  PetscCallMPI(MPI_Bcast(starts, values, MPI_INT64_T, 0, saved->state->comm));
-  for (int i = GROUPS; i < values; i++) starts[i] += starts[i - GROUPS];
-  for (int group = 0; group < GROUPS; group++) {
-    saved->total[group] = starts[values - GROUPS + group];
-    saved->share[group] = Hdf5EvenShare(h5, saved->total[group]);
-  }
-  PetscFunctionReturn(0);
-}
-
-/* The shape is checked first, so that a wrong count never asks for memory. */
-static PetscErrorCode ReadInto(Hdf5File *h5, const DeferredError *deferred, Hdf5Array array,
-                               ByteQueue *queue) {
-  PetscFunctionBeginUser;
-  PetscCall(Hdf5CheckShape(h5, array));
-  if (deferred->code) PetscFunctionReturn(0);
-  PetscCall(ByteQueueAppend(queue, array.rows * Hdf5RowBytes(array), &array.data));
-  PetscCall(Hdf5ReadArray(h5, array));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Read(void *context, Hdf5File *h5, const DeferredError *deferred) {
-  SavedSearch *saved = context;
-  const int64_t *share = saved->share;
-  int64_t level = 0, edges = 0;
-  size_t bytes = 0;
-
-  PetscFunctionBeginUser;
-  PetscCall(Hdf5ReadNumbers(h5, "level", HDF5_INT64, 1, &level));
-  PetscCall(ReadCounts(saved, h5, deferred));
-  for (int g = 0; g < GROUPS; g++)
-    PetscCall(ReadInto(h5, deferred, Fingerprints(g, share[g], NULL), &saved->fingerprints[g]));
-
-  PetscCall(ReadInto(h5, deferred, DegreeArray(share[EXPANDED], NULL), &saved->degrees));
-  if (!deferred->code) edges = DegreesSum(share[EXPANDED], ByteQueueFront(&saved->degrees));
-  PetscCall(ReadInto(h5, deferred, TargetArray(edges, NULL), &saved->targets));
-  PetscCall(
-      ReadInto(h5, deferred, StepArray(edges, saved->state->step_bytes, NULL), &saved->steps));
-
-  PetscCall(ReadInto(h5, deferred, Lengths(share[WAITING], NULL), &saved->frontier.lengths));
-  const uint16_t *lengths = ByteQueueFront(&saved->frontier.lengths);
-  for (int64_t i = 0; i < share[WAITING] && !deferred->code; i++)
-    bytes += FrontierPadded(lengths[i]);
-  PetscCall(ReadInto(h5, deferred, Surfaces(bytes, NULL), &saved->frontier.surfaces));
-
-  if (deferred->code) SavedSearchFree(saved);
-  saved->state->level = deferred->code ? 0 : level;
-  PetscFunctionReturn(0);
-}
-
-static Fingerprint TakeFingerprint(SavedSearch *saved, int group) {
-  return *(const Fingerprint *)ByteQueueTake(&saved->fingerprints[group], sizeof(Fingerprint));
-}
-
-static PetscErrorCode PostExpanded(void *context, PETSC_UNUSED int64_t item) {
-  SavedSearch *saved = context;
-  const size_t degree = *(const uint16_t *)ByteQueueTake(&saved->degrees, sizeof(uint16_t));
-  const size_t targets = degree * sizeof(ProvisionalIndex);
-  const size_t steps = degree * saved->state->step_bytes;
-  void *body;
-
-  PetscFunctionBeginHot;
-  PetscCall(
-      SearchPost(saved->state, TakeFingerprint(saved, EXPANDED), true, targets + steps, &body));
-  memcpy(body, ByteQueueTake(&saved->targets, targets), targets);
-  memcpy((char *)body + targets, ByteQueueTake(&saved->steps, steps), steps);
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode PostWaiting(void *context, PETSC_UNUSED int64_t item) {
-  SavedSearch *saved = context;
-  size_t bytes;
-  const uint8_t *surface = FrontierPop(&saved->frontier, &bytes);
-  void *body;
-
-  PetscFunctionBeginHot;
-  PetscCall(SearchPost(saved->state, TakeFingerprint(saved, WAITING), false, bytes, &body));
-  memcpy(body, surface, bytes);
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode ReceiveSurfaces(void *saved, ExchangeBatch *batch) {
-  return SearchReceive(((SavedSearch *)saved)->state, batch);
-}
-
-/* Finds an edge's old target in the file, and asks the rank that read that row. */
-static PetscErrorCode PostOldTarget(void *context, int64_t edge) {
-  const SavedSearch *saved = context;
-  const SearchState *state = saved->state;
-  const ProvisionalIndex old = ((const ProvisionalIndex *)state->targets.data)[edge];
-  const bool known_rank = ProvisionalRank(old) >= 0 && ProvisionalRank(old) < saved->old_ranks;
-  const int64_t *start = saved->old_starts.data;
-  void *record;
-
-  PetscFunctionBeginHot;
-  start += known_rank ? ProvisionalRank(old) * GROUPS : 0;
-  const int64_t *end = start + GROUPS, expanded = end[EXPANDED] - start[EXPANDED];
-  const int group = ProvisionalPlace(old) < expanded ? EXPANDED : WAITING;
-  const int64_t row = start[group] + ProvisionalPlace(old) - (group == WAITING ? expanded : 0);
-  PetscCheck(known_rank && row < end[group], PETSC_COMM_SELF, PETSC_ERR_FILE_READ,
-             "The newest checkpoint has an edge that leads nowhere. Remove it, and run again.");
-
-  /* By Hdf5EvenShare, the first `larger` ranks have read least + 1 rows, and the others least. */
-  const int64_t least = saved->total[group] / state->ranks;
-  const int64_t larger = saved->total[group] % state->ranks;
-  const int64_t reader = row < larger * (least + 1) ? row / (least + 1) : (row - larger) / least;
-  PetscCall(ExchangePost(state->exchange, (int)reader, sizeof(int64_t), &record));
-  *(int64_t *)record = (row - reader * least - PetscMin(reader, larger)) * GROUPS + group;
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode AnswerNewTargets(void *context, ExchangeBatch *batch) {
-  const SavedSearch *saved = context;
-  const int64_t *questions = batch->records;
-  batch->answered = batch->bytes / sizeof *questions;
-  for (size_t i = 0; i < batch->answered; i++) {
-    const ProvisionalIndex *new_index = saved->new_index[questions[i] % GROUPS].data;
-    batch->answers[i] = new_index[questions[i] / GROUPS];
-  }
-  return 0;
-}
-
-static PetscErrorCode AfterRound(void *saved, PETSC_UNUSED const ExchangeSums *sums) {
-  const SearchState *state = ((SavedSearch *)saved)->state;
-
-  PetscFunctionBeginUser;
-  PetscCall(CheckpointsPoll(state->checkpoints, NULL, (CheckpointNeeds){0}));
-  if (ProgressDue()) PetscCall(ProgressPrint(state->comm, "moving the surfaces to their ranks"));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode Redistribute(SavedSearch *saved) {
-  SearchState *state = saved->state;
-  ExchangeLoop loop = {.context = saved, .receive = ReceiveSurfaces, .after_round = AfterRound};
-
-  PetscFunctionBeginUser;
-  for (int group = 0; group < GROUPS; group++) {
-    loop.items = saved->share[group];
-    loop.post_item = group == EXPANDED ? PostExpanded : PostWaiting;
-    loop.answers = &saved->new_index[group];
-    PetscCall(ExchangeRun(state->exchange, &loop));
-  }
-  loop.items = state->edges;
-  loop.post_item = PostOldTarget;
-  loop.receive = AnswerNewTargets;
-  loop.answers = &state->targets;
-  PetscCall(ExchangeRun(state->exchange, &loop));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode SearchResume(SearchState *state, bool *resumed) {
-  SavedSearch saved = {.state = state};
-  const CheckpointStage stage = {.name = SEARCH_STAGE, .read = Read, .context = &saved};
-  PetscErrorCode outcome = CheckpointsResume(state->checkpoints, &stage, resumed);
-  if (!outcome && *resumed) outcome = Redistribute(&saved);
-  SavedSearchFree(&saved);
-  return outcome;
 }

@@ -2,79 +2,84 @@
 #ifndef PHASON_GRAPH_SEARCH_STATE_H
 #define PHASON_GRAPH_SEARCH_STATE_H
 
-#include "phason/base/byte_queue.h"
+#include "frontier.h"
 #include "phason/base/exchange.h"
+#include "phason/base/spread_array.h"
 #include "phason/graph/search.h"
 #include "visited.h"
 
-/* Numbers a surface until the search ends: 2^32 times its rank, plus its place in that rank's
- * order of arrival. */
+/* Numbers a surface until the search ends: 2^32 times the rank that owns its fingerprint, plus its
+ * place in that rank's order of arrival. */
 typedef int64_t ProvisionalIndex;
 
+static inline ProvisionalIndex Provisional(int rank, LocalIndex place) {
+  return (int64_t)rank << 32 | place;
+}
 static inline int ProvisionalRank(ProvisionalIndex index) { return (int)(index >> 32); }
 static inline LocalIndex ProvisionalPlace(ProvisionalIndex index) { return index & UINT32_MAX; }
 
-/* A queue of whole surfaces, each padded with zeros to whole rows, as a checkpoint has them. */
+/* How long one rank's lists are. They only grow. */
 typedef struct {
-  ByteQueue lengths, surfaces; /* a length is a uint16_t */
-} Frontier;
+  LocalIndex visited, expanded, edges;
+} SearchCounts;
 
-enum { FRONTIER_ROW_BYTES = 16 };
-_Static_assert(TILING_MAX_SURFACE_BYTES <= UINT16_MAX, "a surface's length must fit its field");
-
-static inline size_t FrontierPadded(size_t bytes) {
-  return (bytes + FRONTIER_ROW_BYTES - 1) / FRONTIER_ROW_BYTES * FRONTIER_ROW_BYTES;
-}
-
-/* Takes the oldest surface, of which there must be one. It holds until the queue next changes. */
-static inline const uint8_t *FrontierPop(Frontier *frontier, size_t *bytes) {
-  *bytes = *(const uint16_t *)ByteQueueTake(&frontier->lengths, sizeof(uint16_t));
-  return ByteQueueTake(&frontier->surfaces, FrontierPadded(*bytes));
-}
-
-static inline void FrontierFree(Frontier *frontier) {
-  ByteQueueFree(&frontier->lengths);
-  ByteQueueFree(&frontier->surfaces);
-}
-
-/* All that one rank knows between two rounds. It expands its surfaces in their order of arrival,
- * so the first `expanded` of `visited` have their edges here, and the others wait in `frontier`. */
+/* All that one rank knows between two rounds. */
 typedef struct {
   MPI_Comm comm;
   int rank, ranks;
+  int64_t *rank_start; /* each rank's first ProvisionalIndex */
   size_t step_bytes;
   Exchange *exchange;
   Checkpoints *checkpoints;
+
+  /* As the owner of a range of fingerprints. */
   Visited visited;
+  MappedBuffer file_rows; /* an int64_t for each: its row in the checkpoint, once it has one */
+
+  /* As the finder of surfaces, whichever rank owns them. */
   Frontier frontier;
   LocalIndex expanded, edges;
-  MappedBuffer degrees;        /* a uint16_t for each expanded surface */
-  MappedBuffer targets, steps; /* a ProvisionalIndex and step_bytes for each edge */
-  int64_t level;               /* only for progress lines: no rank waits for the end of a level */
+  MappedBuffer sources, degrees; /* a ProvisionalIndex and a uint16_t for each expanded surface */
+  MappedBuffer targets, steps;   /* a ProvisionalIndex and step_bytes for each edge */
+  MappedBuffer pending;          /* this round's successors, until their owners have answered */
+  size_t pending_bytes;
+
+  SearchCounts saved, saved_in_all; /* what the checkpoint's segments hold: of this rank, of all */
+  int64_t level; /* only for progress lines: no rank waits for the end of a level */
 } SearchState;
 
 /* successor_exchange.c */
 
-/* Posts a surface to its owner. Fill the `bytes` at *body before the next post: with the surface
- * itself or, if a checkpoint has it as `expanded`, with its edges' targets and then their steps.
- * All expanded surfaces must arrive before any other. */
-PetscErrorCode SearchPost(SearchState *state, Fingerprint fingerprint, bool expanded, size_t bytes,
-                          void **body);
+/* Asks a successor's owner about it, and holds it until SearchKeepNew. */
+PetscErrorCode SearchPost(SearchState *state, const Successor *successor);
 
-/* Keeps the surfaces that are new, and answers with the ProvisionalIndex of each. */
+/* Answers each fingerprint with its ProvisionalIndex, marked if it is new. */
 PetscErrorCode SearchReceive(SearchState *state, ExchangeBatch *batch);
 
-/* Counts one more surface as expanded, and makes room for the steps of its edges. */
-PetscErrorCode SearchAddEdges(SearchState *state, size_t count, uint8_t **steps);
+/* Takes the marks off this round's answers, and puts the marked successors on the frontier. */
+PetscErrorCode SearchKeepNew(SearchState *state, ProvisionalIndex *answers);
 
-/* search_checkpoint.c and numbering.c. All three are collective. */
+/* Collective. Gives all frontiers the same length. */
+PetscErrorCode SearchBalance(SearchState *state);
 
-PetscErrorCode SearchWrite(const SearchState *state, Hdf5File *h5);
+/* search_checkpoint.c, search_resume.c and numbering.c. Those with an error code are collective. */
+
+/* What the next checkpoint writes of this rank, beyond the segments. */
+double SearchUnsavedBytes(const SearchState *state);
+
+/* Whether so many surfaces, over all ranks, call for another segment. */
+bool SearchNeedsSegment(const SearchState *state, int64_t visited, int64_t expanded);
+
+PetscErrorCode SearchWriteSegment(SearchState *state, Hdf5File *h5);
+PetscErrorCode SearchWrite(SearchState *state, Hdf5File *h5);
 
 /* Fills an empty state from the newest checkpoint, if there is one. */
 PetscErrorCode SearchResume(SearchState *state, bool *resumed);
 
 /* Numbers the surfaces of a finished search from `first`. It uses up the state's arrays. */
 PetscErrorCode SearchToGraph(SearchState *state, GlobalIndex first, Graph **graph);
+
+/* search.c. Frees the lists, and leaves the state empty. */
+void SearchStateClear(SearchState *state);
 
 #endif

@@ -77,9 +77,7 @@ PetscErrorCode PropagationRun(Propagation *propagation) {
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &propagation->rank));
   PetscCallMPI(MPI_Comm_size(comm, &propagation->ranks));
-  PetscCall(ExchangeCreate(comm, &propagation->exchange));
-  PetscCall(ExchangeRun(propagation->exchange, &loop));
-  PetscCall(ExchangeDestroy(&propagation->exchange));
+  PetscCall(ExchangeRunOnce(comm, &propagation->exchange, &loop));
   MappedBufferFree(&propagation->stack);
   PetscFunctionReturn(0);
 }

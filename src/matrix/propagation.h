@@ -31,7 +31,7 @@ PetscErrorCode PropagationRun(Propagation *propagation);
 /* Makes room for a record to a surface, and sets its first member. Fill the rest at once. */
 static inline PetscErrorCode PropagationPost(Propagation *propagation, GlobalIndex surface,
                                              void **record) {
-  const int owner = GraphOwner(propagation->graph, propagation->ranks, surface);
+  const int owner = RankOfIndex(propagation->graph->rank_start, propagation->ranks, surface);
 
   PetscFunctionBeginHot;
   PetscCall(ExchangePost(propagation->exchange, owner, propagation->record_bytes, record));

@@ -207,5 +207,5 @@ static void Describe(const void *context, char text[CHECKPOINT_TEXT_SIZE]) {
 }
 
 CheckpointStage SamplerStage(Sampler *sampler) {
-  return (CheckpointStage){"sample", Write, Read, Describe, sampler};
+  return (CheckpointStage){"sample", Write, Read, Describe, .context = sampler};
 }

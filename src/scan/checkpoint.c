@@ -190,5 +190,5 @@ static void Describe(const void *context, char text[CHECKPOINT_TEXT_SIZE]) {
 }
 
 CheckpointStage PointTableStage(PointTable *table) {
-  return (CheckpointStage){"scan", Write, Read, Describe, table};
+  return (CheckpointStage){"scan", Write, Read, Describe, .context = table};
 }

@@ -230,7 +230,7 @@ PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints
   bool resumed;
 
   PetscFunctionBeginUser;
-  candidates->stage = (CheckpointStage){"solve", Write, Read, Describe, candidates};
+  candidates->stage = (CheckpointStage){"solve", Write, Read, Describe, .context = candidates};
   *saving = (Saving){.checkpoints = checkpoints, .stage = &candidates->stage};
   for (int k = 0; k < candidates->count; k++) {
     const TransferMatrix *matrix = &candidates->problems[k].matrix;

@@ -51,8 +51,11 @@ load stopping
     stage=${name%-*}
     rm -rf run && mkdir run
     cp "$PHASON_ROOT/tests/data/checkpoint-$name.h5" "run/checkpoint-$stage-000001.h5"
+    if [[ $name == search-v2 ]]; then
+      cp "$PHASON_ROOT/tests/data/checkpoint-search-segment-v2.h5" run/checkpoint-search-segment-000001.h5
+    fi
     run -0 on_ranks 3 solve -base 5/3 -out run
-    [[ $output == *"resuming from run/checkpoint-$stage"* ]]
+    [[ $output == *"resuming from run/checkpoint-$stage"* && -z $(find run -name 'checkpoint-*') ]]
     agrees 1e-7 "$(jq '.towers[] | select(.options.base == "5/3") | del(.options)' \
       "$PHASON_ROOT/tests/data/reference.json")" run/results.json
   done

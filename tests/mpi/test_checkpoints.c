@@ -86,12 +86,12 @@ static int SearchForATurn(MPI_Comm comm, Tiling *tiling, const PlainGraph *plain
   return !code;
 }
 
-static void ASearchGoesOnFromAnyRanksToAny(void **state) {
+static void SearchInTurns(int64_t segment_surfaces) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   PlainGraph plain = PlainGraphFind(&spec);
   TilingMethods signalling = *(plain_methods = tiling->methods);
   int turn = 0;
-  (void)state;
+  SearchSetSegmentSize(segment_surfaces);
   signalling.expand = ExpandAndSignal;
   tiling->methods = &signalling;
   for (int ended = 0; !ended; turn++) {
@@ -101,6 +101,73 @@ static void ASearchGoesOnFromAnyRanksToAny(void **state) {
     MPI_Bcast(&ended, 1, MPI_INT, 0, PETSC_COMM_WORLD);
   }
   assert_true(turn > 3);
+  free(plain.surfaces);
+  SyntheticTilingDestroy(tiling);
+}
+
+static void ASearchGoesOnFromAnyRanksToAny(void **state) {
+  (void)state;
+  SearchInTurns(0);
+}
+
+/* With the larger size, only some checkpoints start a segment. */
+static void SoItDoesFromSegments(void **state) {
+  (void)state;
+  SearchInTurns(1);
+  SearchInTurns(1500);
+}
+
+static CheckpointFile File(bool segment, int64_t number) {
+  CheckpointFile file = {SEARCH_STAGE, number, 0, segment};
+  assert_true(CheckpointFileMeasure(folder, &file));
+  return file;
+}
+
+static int64_t CountRows(CheckpointFile file, const char *dataset) {
+  DeferredError deferred = {0};
+  char path[PATH_MAX];
+  int64_t rows;
+  Hdf5File *h5;
+  CheckpointFilePath(folder, &file, path);
+  ASSERT_WORKS(Hdf5Open(PETSC_COMM_SELF, path, &CHECKPOINT_FORMAT, &deferred, &h5));
+  ASSERT_WORKS(Hdf5CountRows(h5, dataset, &rows));
+  ASSERT_WORKS(Hdf5Close(&h5));
+  assert_int_equal(deferred.code, 0);
+  return rows;
+}
+
+static MPI_Comm Alone(void) {
+  MPI_Comm comm;
+  MPI_Comm_dup(PETSC_COMM_SELF, &comm);
+  return comm;
+}
+
+/* Each surface is written once. A segment in the wrong place is noticed, and the checkpoint before
+ * it is used. */
+static void SegmentsAreWrittenOnceAndChecked(void **state) {
+  (void)state;
+  if (WorldRank() != 0) return;
+  Tiling *tiling = SyntheticTilingCreate(spec);
+  PlainGraph plain = PlainGraphFind(&spec);
+  TilingMethods signalling = *(plain_methods = tiling->methods);
+  char aside[PATH_MAX];
+  signalling.expand = ExpandAndSignal;
+  tiling->methods = &signalling;
+  SearchSetSegmentSize(1);
+  for (int turn = 1; turn <= 3; turn++) {
+    assert_false(SearchForATurn(Alone(), tiling, &plain));
+    assert_in_range(CountRows(File(true, turn), "source"), 700, 1000);
+    assert_int_equal(CountRows(File(false, turn), "source"), 0);
+  }
+  const CheckpointFile second = File(true, 2), third = File(true, 3);
+  char paths[2][PATH_MAX];
+  CheckpointFilePath(folder, &second, paths[0]);
+  CheckpointFilePath(folder, &third, paths[1]);
+  assert_int_equal(unlink(paths[1]), 0);
+  assert_int_equal(link(paths[0], paths[1]), 0);
+  while (!SearchForATurn(Alone(), tiling, &plain)) continue;
+  (void)snprintf(aside, sizeof aside, "%s/checkpoint-search-000003.h5.damaged", folder);
+  assert_int_equal(unlink(aside), 0);
   free(plain.surfaces);
   SyntheticTilingDestroy(tiling);
 }
@@ -164,6 +231,8 @@ static void ComponentsGoOnFromEveryPhase(void **state) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test_setup_teardown(ASearchGoesOnFromAnyRanksToAny, SetUp, TearDown),
+      cmocka_unit_test_setup_teardown(SoItDoesFromSegments, SetUp, TearDown),
+      cmocka_unit_test_setup_teardown(SegmentsAreWrittenOnceAndChecked, SetUp, TearDown),
       cmocka_unit_test_setup_teardown(ComponentsGoOnFromEveryPhase, SetUp, TearDown),
   };
   return COLLECTIVE_TESTS_RUN(argc, argv, tests);

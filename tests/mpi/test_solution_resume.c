@@ -152,7 +152,7 @@ static void ShortTurnsOnAnyRanksComeToTheEnd(void **state) {
 static void CopyIntoFolder(const char *source) {
   static char bytes[1 << 16];
   char path[PATH_MAX];
-  CheckpointFilePath(folder, &(CheckpointFile){"solve", 1, 0}, path);
+  CheckpointFilePath(folder, &(CheckpointFile){.stage = "solve", .number = 1}, path);
   FILE *from = fopen(source, "rb"), *to = fopen(path, "wb");
   assert_true(from && to);
   const size_t count = fread(bytes, 1, sizeof bytes, from);

@@ -21,6 +21,12 @@ typedef struct {
   /* Says how far the stage is, such as "12.4M surfaces". Not collective; called on rank 0. */
   void (*describe)(const void *context, char text[CHECKPOINT_TEXT_SIZE]);
   void *context;
+  /* What will never change can go into a segment: a file that is written once, and that all later
+   * checkpoints of the stage build on. If `write_segment` is set, a save calls it before `write`. A
+   * resumption calls `read_segment` for each in turn, and then `read`, after a deferred error too.
+   */
+  PetscErrorCode (*write_segment)(void *context, Hdf5File *h5);
+  PetscErrorCode (*read_segment)(void *context, Hdf5File *h5, const DeferredError *deferred);
 } CheckpointStage;
 
 /* This rank's estimates, in bytes. */

@@ -34,6 +34,7 @@ typedef struct {
   char stage[CHECKPOINT_STAGE_SIZE];
   int64_t number; /* from 1, within its stage */
   double bytes;
+  bool segment; /* these are numbered apart, and are in no CheckpointList */
 } CheckpointFile;
 
 typedef struct {
@@ -45,6 +46,12 @@ typedef struct {
 PetscErrorCode CheckpointFilesList(MPI_Comm comm, const char *folder, CheckpointList *list);
 
 void CheckpointFilePath(const char *folder, const CheckpointFile *file, char path[PATH_MAX]);
+
+/* Not collective. Sets file->bytes, or gives false if there is no such file. */
+bool CheckpointFileMeasure(const char *folder, CheckpointFile *file);
+
+/* Removes the segments of the stages that have no checkpoint. For the rank that holds the lock. */
+void CheckpointFilesRemoveOrphans(const char *folder);
 
 /* Removes what killed runs were writing. For the rank that holds the folder's lock. */
 void CheckpointFilesRemoveTemporaries(const char *folder);

@@ -29,7 +29,7 @@ typedef struct {
 /* Must not post. */
 typedef PetscErrorCode (*ExchangeHandler)(void *context, ExchangeBatch *batch);
 
-enum { EXCHANGE_EXTRA_SUMS = 5 };
+enum { EXCHANGE_EXTRA_SUMS = 6 };
 
 /* What the reduction of each round adds up over the ranks. */
 typedef struct {
@@ -61,6 +61,8 @@ typedef struct {
    * nth record, its answer is stored at first_answer + n. Is set on all ranks or on none. */
   MappedBuffer *answers;
   int64_t first_answer;
+  /* Follows each delivery, with the answers of that round. Must not post. */
+  PetscErrorCode (*take_answers)(void *context, int64_t *answers);
 } ExchangeLoop;
 
 static inline size_t ExchangePadded(size_t bytes) {
@@ -86,5 +88,8 @@ PetscBool ExchangeIsFull(const Exchange *exchange);
 /* Collective. Runs rounds, at least one, until no rank has work left. Records that were posted
  * before the call go with the first. */
 PetscErrorCode ExchangeRun(Exchange *exchange, const ExchangeLoop *loop);
+
+/* Collective. The same on an exchange of its own, which is in *exchange while it runs. */
+PetscErrorCode ExchangeRunOnce(MPI_Comm comm, Exchange **exchange, const ExchangeLoop *loop);
 
 #endif

@@ -5,6 +5,7 @@
 #include <petscsys.h>
 #include <stdint.h>
 
+#include "phason/base/spread_array.h"
 #include "phason/tiling/tiling.h"
 
 /* Numbers a surface among all ranks. It is 64 bits wide whatever PetscInt is. */
@@ -31,14 +32,6 @@ typedef struct {
   int64_t visited, edges; /* over all ranks */
   Fingerprint checksum;   /* of the surfaces and edges */
 } Graph;
-
-/* The rank that holds a surface. */
-static inline int GraphOwner(const Graph *graph, int ranks, GlobalIndex surface) {
-  int low = 0;
-  for (int span = ranks; span > 1; span -= span / 2)
-    low += graph->rank_start[low + span / 2] <= surface ? span / 2 : 0;
-  return low;
-}
 
 /* Collective. A graph in which this rank has `count` surfaces and `edges` edges, and whose
  * numbers start at `first`. The caller fills edge_start, target, step and checksum, and destroys

@@ -16,4 +16,8 @@ PetscErrorCode GraphSearch(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoin
 PetscErrorCode GraphSearchFrom(MPI_Comm comm, Tiling *tiling, Checkpoints *checkpoints,
                                GlobalIndex first, Graph **graph);
 
+/* Sets how many new surfaces make a segment of a checkpoint, from now on. 0 restores the default.
+ */
+void SearchSetSegmentSize(int64_t surfaces);
+
 #endif

@@ -54,9 +54,21 @@ static PetscErrorCode CheckCheckpoint(Info *info, const CheckpointFile *file) {
     DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another graph.");
   (void)snprintf(content, sizeof content, "%s  %s  rule %s", header.progress,
                  ProgressBytes(file->bytes).text, header.owner.rule);
-  info->resumable |= !deferred.code;
+  info->resumable |= !deferred.code && !file->segment;
   PetscCall(PrintFile(info, path, content, &deferred));
   PetscFunctionReturn(0);
+}
+
+/* Those of the stage that `file` is a checkpoint of. */
+static PetscErrorCode CheckSegments(Info *info, CheckpointFile file) {
+  PetscFunctionBeginUser;
+  file.segment = true;
+  for (file.number = 1;; file.number++) {
+    bool exists = CheckpointFileMeasure(info->job.folder.path, &file);
+    PetscCallMPI(MPI_Bcast(&exists, 1, MPI_C_BOOL, 0, info->job.comm));
+    if (!exists) PetscFunctionReturn(0);
+    PetscCall(CheckCheckpoint(info, &file));
+  }
 }
 
 static PetscErrorCode CheckGraph(Info *info) {
@@ -115,7 +127,11 @@ static PetscErrorCode Inspect(void *state) {
   PetscCall(CheckSmallFile(info, RUN_PROBLEM_FILE, RunSummaryOfProblem, &sound));
   PetscCall(CheckGraph(info));
   PetscCall(CheckpointFilesList(job->comm, path, &list));
-  for (int i = 0; i < list.count; i++) PetscCall(CheckCheckpoint(info, &list.file[i]));
+  for (int i = 0; i < list.count; i++) {
+    if (i == 0 || strcmp(list.file[i].stage, list.file[i - 1].stage) != 0)
+      PetscCall(CheckSegments(info, list.file[i]));
+    PetscCall(CheckCheckpoint(info, &list.file[i]));
+  }
   PetscCall(CheckSmallFile(info, RUN_RESULTS_JSON_FILE, RunSummaryOfResults, &has_results));
   PetscCall(CheckSmallFile(info, RUN_RESULTS_HDF5_FILE, RunSummaryOfHdf5, &sound));
 
