@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Solves a tower exactly, 8/5 by default, and requeues itself until done. Arguments go to phason.
-#   jobs/submit.sh --nodes=16 --ntasks-per-node=128 jobs/exact.sbatch -base 8/5
+#   jobs/submit.sh --nodes=16 --ntasks-per-node=128 jobs/exact.sbatch -base 8/5 -components best
 #SBATCH --job-name=phason-exact --output=%x-%j.log --open-mode=append
 #SBATCH --time=12:00:00 --signal=B:USR1@120 --requeue
 

@@ -101,6 +101,7 @@ void CheckpointFilesRemoveTemporaries(const char *folder) {
   if (!listing) return;
   for (const struct dirent *entry; (entry = readdir(listing));)
     if (!fnmatch(PREFIX "*.h5.part*", entry->d_name, 0) ||
+        !fnmatch("choice.h5.part*", entry->d_name, 0) ||
         !fnmatch("graph.h5.part*", entry->d_name, 0))
       (void)unlinkat(dirfd(listing), entry->d_name, 0);
   (void)closedir(listing);

@@ -48,6 +48,10 @@ PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints) {
   PetscFunctionReturn(0);
 }
 
+void CheckpointsSetOwner(Checkpoints *checkpoints, const CheckpointOwner *owner) {
+  checkpoints->owner = *owner;
+}
+
 void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, bool newly_saved) {
   checkpoints->graph_checksum[0] = high;
   checkpoints->graph_checksum[1] = low;

@@ -4,10 +4,21 @@
 #include "edge_arrays.h"
 #include "phason/base/checkpoint_files.h"
 
+/* Only a partial graph has the later version, so that an older phason reads whole ones and no
+ * other. */
+enum { WHOLE_VERSION = 1, PARTIAL_VERSION = 2 };
+
 static const Hdf5Format format = {
-    "phason graph", 1, "Restore it from a copy, or remove it and build the graph again."};
+    "phason graph", PARTIAL_VERSION,
+    "Restore it from a copy, or remove it and build the graph again."};
 
 PetscErrorCode GraphSave(const Graph *graph, const Tiling *tiling, const char *path) {
+  return GraphSavePart(graph, tiling, NULL, path);
+}
+
+PetscErrorCode GraphSavePart(const Graph *graph, const Tiling *tiling,
+                             const ComponentChoice *choice, const char *path) {
+  const Hdf5Format written = {format.name, choice ? PARTIAL_VERSION : WHOLE_VERSION, format.cure};
   const uint64_t checksum[] = {graph->checksum.high, graph->checksum.low};
   const LocalIndex edges = graph->edge_start[graph->count];
   DeferredError deferred = {0};
@@ -15,7 +26,8 @@ PetscErrorCode GraphSave(const Graph *graph, const Tiling *tiling, const char *p
   Hdf5File *h5;
 
   PetscFunctionBeginUser;
-  PetscCall(Hdf5Create(graph->comm, path, &format, &deferred, &h5));
+  PetscCall(Hdf5Create(graph->comm, path, &written, &deferred, &h5));
+  if (choice) PetscCall(ChoiceWrite(h5, choice));
   PetscCall(Hdf5WriteText(h5, "tiling", tiling->shape.name));
   PetscCall(Hdf5WriteText(h5, "base", tiling->shape.base));
   PetscCall(Hdf5WriteText(h5, "rule", tiling->shape.rule));
@@ -35,7 +47,7 @@ PetscErrorCode GraphSave(const Graph *graph, const Tiling *tiling, const char *p
 
 static PetscErrorCode ReadFacts(Hdf5File *h5, GraphFileFacts *facts) {
   PetscFunctionBeginUser;
-  *facts = (GraphFileFacts){0};
+  *facts = (GraphFileFacts){.partial = Hdf5Version(h5) == PARTIAL_VERSION};
   PetscCall(Hdf5ReadText(h5, "base", sizeof facts->base, facts->base));
   PetscCall(Hdf5ReadText(h5, "rule", sizeof facts->rule, facts->rule));
   PetscCall(Hdf5ReadNumbers(h5, "visited", HDF5_INT64, 1, &facts->visited));
@@ -96,7 +108,7 @@ static PetscErrorCode ReadArrays(MPI_Comm comm, Hdf5File *h5, const GraphFileFac
 }
 
 PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path,
-                         DeferredError *deferred, Graph **graph) {
+                         DeferredError *deferred, ComponentChoice *choice, Graph **graph) {
   const size_t step_bytes = tiling->shape.step_bytes;
   char name[TILING_NAME_SIZE];
   GraphFileFacts facts;
@@ -109,6 +121,12 @@ PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path,
   PetscCall(Hdf5ReadText(h5, "tiling", sizeof name, name));
   PetscCall(ReadFacts(h5, &facts));
   CheckIdentity(&tiling->shape, name, &facts, path, deferred);
+  if (facts.partial && !choice)
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s holds only the best component. Use a graph built with -components all.", path);
+  if (facts.partial && choice) PetscCall(ChoiceRead(h5, choice));
+  if (facts.partial && choice)
+    PetscCall(Hdf5Require(h5, choice->verdict == CHOICE_BEST, "verdict"));
   PetscCall(Hdf5ReadNumbers(h5, "first_surface", HDF5_INT64, 1, &first));
   PetscCall(Hdf5Require(h5,
                         first >= 0 && facts.visited > 0 && facts.edges >= 0 &&
@@ -122,6 +140,7 @@ PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path,
   if (graph && !deferred->code)
     PetscCall(ReadArrays(comm, h5, &facts, first, step_bytes, deferred, graph));
   PetscCall(Hdf5Close(&h5));
+  if (choice && (deferred->code || !facts.partial)) choice->count = 0;
   if (graph && deferred->code) PetscCall(GraphDestroy(graph));
   PetscFunctionReturn(0);
 }
@@ -130,7 +149,7 @@ PetscErrorCode GraphLoad(MPI_Comm comm, const Tiling *tiling, const char *path, 
   DeferredError deferred = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(GraphRead(comm, tiling, path, &deferred, graph));
+  PetscCall(GraphRead(comm, tiling, path, &deferred, NULL, graph));
   PetscCall(DeferredErrorRaise(comm, &deferred));
   PetscFunctionReturn(0);
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "phason/base/progress.h"
+#include "phason/output/choice_results.h"
 #include "phason/output/plan_report.h"
 #include "results_parts.h"
 
@@ -59,6 +60,7 @@ static json_t *SubmitLine(const Problem *problem, const Plan *plan, const char *
   }
   PutUnlessUsual(line, "-mu", field->mu, (double[TILING_MAX_AXES]){0}, shape->axes);
   PutUnlessUsual(line, "-cell_energy", field->tile_energy, shape->kind_energy, shape->kinds);
+  if (plan->census.partial) (void)fputs(" -components best", line);
   json_t *value = StringBufferFlush(&buffer) ? ValueText(buffer.text) : NULL;
   StringBufferFree(&buffer);
   return value;
@@ -84,15 +86,16 @@ PetscErrorCode ResultsOfPlan(const Problem *problem, const Plan *plan, const cha
   ValueSet(tree, "needs",
            json_pack("{so so}", "low", NeedsObject(&plan->low), "high", NeedsObject(&plan->high)));
   ValueSet(tree, "node",
-           json_pack("{so si}", "memory_bytes", Count(plan->node.memory_bytes), "cores",
-                     plan->node.cores));
+           json_pack("{so si so}", "memory_bytes", Count(plan->node.memory_bytes), "cores",
+                     plan->node.cores, "disk_speed", Count(plan->node.disk_speed)));
   ValueSet(tree, "within_reach", json_boolean(plan->within_reach));
   ValueSet(tree, "needs_64_bit_indices", json_boolean(plan->needs_64_bit_indices));
   ValueSet(tree, "collision_chance", ValueNumber(plan->collision_chance));
   if (plan->within_reach)
     ValueSet(tree, "job",
-             json_pack("{so si si so so}", "nodes", Count(plan->high.nodes), "ranks_per_node",
-                       plan->high.ranks_per_node, "seconds", 60 * plan->job_minutes, "submit",
+             json_pack("{so si si so so so}", "nodes", Count(plan->high.nodes), "ranks_per_node",
+                       plan->high.ranks_per_node, "seconds", 60 * plan->job_minutes,
+                       "restart_seconds", Count(plan->restart_seconds), "submit",
                        SubmitLine(problem, plan, jobs, false), "sbatch",
                        SubmitLine(problem, plan, jobs, true)));
   PetscCheck(*tree, PETSC_COMM_SELF, PETSC_ERR_MEM, "There is no memory left for the results.");
@@ -120,21 +123,35 @@ static void PrintRow(const char *label, ProgressText (*spell)(double), double lo
 }
 
 static void PrintJob(const Plan *plan, const json_t *job) {
+  printf("At %.4g GiB a second, which -disk_speed changes, a restart spends up to %.0f min on the "
+         "disk.\n",
+         ldexp(plan->node.disk_speed, -30), ceil(plan->restart_seconds / 60));
   printf("The chance that two surfaces share a fingerprint is at most %.1e.\n",
          plan->collision_chance);
   if (plan->needs_64_bit_indices && sizeof(PetscInt) < sizeof(int64_t))
     printf(
         "\nThis PETSc's 32-bit indices will not do for the high count. Before you submit, build\n"
-        "phason against a PETSc configured --with-64-bit-indices.\n");
+        "phason against a PETSc configured --with-64-bit-indices. solve refuses a graph that "
+        "is\nsurely too large before its search.\n");
   if (60 * plan->wall_hours > plan->job_minutes)
     printf("\nThe job may run for %.0f hours in all, and requeues itself until it is done.\n",
            ceil(plan->wall_hours));
+  if (plan->job_minutes > PLAN_LONGEST_JOB_MINUTES)
+    printf("\nA shorter --time than this would go mostly on reading and saving checkpoints.\n");
   printf("\nSubmit it, sized for the high count, with the settings in site.sh:\n  %s\n",
          json_string_value(json_object_get(job, "submit")));
   printf("or with sbatch itself:\n  %s\n", json_string_value(json_object_get(job, "sbatch")));
 }
 
-void PlanPrint(const Problem *problem, const Plan *plan, const json_t *tree) {
+static void PrintComponents(const Plan *plan, const ComponentChoice *choice) {
+  ResultsPrintChoice(choice);
+  if (!choice->count && !plan->census.exact)
+    printf("\nThese are the needs of all components. Plan with -components best for those of the "
+           "best alone.\n");
+}
+
+void PlanPrint(const Problem *problem, const Plan *plan, const ComponentChoice *choice,
+               const json_t *tree) {
   const TilingShape *shape = &problem->tiling->shape;
   printf("Plan for solving the %s tiling on the %s %s\n\n", shape->name, TilingSidesWord(shape),
          shape->base);
@@ -147,6 +164,7 @@ void PlanPrint(const Problem *problem, const Plan *plan, const json_t *tree) {
   PrintRow("disk in all", ProgressBytes, low->disk_bytes, high->disk_bytes);
   PrintRow("core hours", Number, low->core_hours, high->core_hours);
   PrintRow("nodes", Whole, low->nodes, high->nodes);
+  PrintComponents(plan, choice);
   printf("\nA node has %.4g GiB and %d cores; -memory_limit and -cores_per_node change that.\n",
          ldexp(plan->node.memory_bytes, -30), plan->node.cores);
 
@@ -155,6 +173,7 @@ void PlanPrint(const Problem *problem, const Plan *plan, const json_t *tree) {
     printf("The surfaces were counted exactly.\n");
   else
     printf("The range comes from a survey of %s surfaces.\n", Whole((double)census->expanded).text);
+  if (census->cut_short) printf("The survey ended there to keep the memory limit.\n");
   if (isfinite(census->likely) &&
       census->likely > MOST_SURFACES_PER_EXPANSION_CHECKED * (double)census->expanded)
     printf("That is a smaller share than it has been checked on, so it is an extrapolation.\n");

@@ -108,7 +108,8 @@ static bool Holds(const char *folder, const char *name) {
 
 /* A run may share its folder with the user's files, but not with ones that it would replace. */
 static bool CheckContents(const RunFolder *folder, DeferredError *deferred) {
-  static const char *const ours[] = {RUN_RESULTS_JSON_FILE, RUN_RESULTS_HDF5_FILE, RUN_GRAPH_FILE};
+  static const char *const ours[] = {RUN_RESULTS_JSON_FILE, RUN_RESULTS_HDF5_FILE, RUN_GRAPH_FILE,
+                                     RUN_CHOICE_FILE};
   if (Holds(folder->path, RUN_PROBLEM_FILE))
     return ProblemFileMatch(folder->path, folder->problem, deferred);
   for (size_t i = 0; i < sizeof ours / sizeof *ours; i++)
@@ -245,6 +246,8 @@ PetscErrorCode RunFolderDiscard(RunFolder *folder) {
   PetscCallMPI(MPI_Barrier(folder->comm));
   if (!folder->made_record) PetscFunctionReturn(0);
   PetscCall(RunFolderFile(folder, RUN_GRAPH_FILE, path, NULL));
+  (void)unlink(path);
+  PetscCall(RunFolderFile(folder, RUN_CHOICE_FILE, path, NULL));
   (void)unlink(path);
   PetscCall(RunFolderFile(folder, RUN_PROBLEM_FILE, path, NULL));
   (void)unlink(path);

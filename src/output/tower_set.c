@@ -69,6 +69,8 @@ static bool GivesWay(const Run *run, const Run *rival) {
   if (MethodRank(run) != MethodRank(rival)) return MethodRank(run) < MethodRank(rival);
   if (MethodRank(run) == 0 && RunValue(run, "seed", 0).value != RunValue(rival, "seed", 0).value)
     return false;
+  const bool partial = !strcmp(RunText(run, "searched"), "best");
+  if (partial != !strcmp(RunText(rival, "searched"), "best")) return partial;
   const double error = RunValue(run, "entropy_per_volume", 0).error;
   const double rival_error = RunValue(rival, "entropy_per_volume", 0).error;
   if (error != rival_error) return error > rival_error;

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <time.h>
 
+#include "phason/base/limits.h"
 #include "phason/base/mapped_buffer.h"
 #include "phason/base/progress.h"
 #include "phason/graph/tiling_call.h"
@@ -30,6 +31,10 @@ static const double PRIOR_RECAPTURES = 3;
  * rate, only recaptures of other walkers' surfaces show that the graph has an end. */
 static const double LEAST_RATE_ALONE = 0.02;
 
+/* The table is at most 7/8 full, and is held beside one of twice its size while it grows. The spare
+ * bytes are for huge pages, and for what is found between two looks at the memory. */
+static const double SLOTS_PER_SURFACE = 3 * 8.0 / 7, SPARE_BYTES = 16e6;
+
 enum {
   FEWEST_RECAPTURES = 30, /* fewer are too noisy to bound the graph from above */
   RECENT_ROUNDS = 30,     /* two branches of one walk often rejoin this soon, on any graph */
@@ -39,7 +44,7 @@ enum {
 /* Byte strings, each followed by its length. */
 typedef struct {
   MappedBuffer buffer;
-  size_t bytes;
+  size_t bytes, most_bytes;
   int64_t count;
 } Stack;
 
@@ -58,6 +63,9 @@ typedef struct {
 
 typedef struct {
   Tiling *tiling;
+  SurveyRequest request;
+  double room; /* bytes */
+  bool cut_short;
   MappedBuffer captures; /* a hash table with linear probing */
   size_t slots;
   Walker *walkers;
@@ -75,6 +83,7 @@ static PetscErrorCode Push(Stack *stack, const void *string, size_t length) {
   memcpy(top, string, length);
   memcpy(top + length, &stored, sizeof stored);
   stack->bytes += length + sizeof stored;
+  stack->most_bytes = PetscMax(stack->most_bytes, stack->bytes);
   stack->count++;
   PetscFunctionReturn(0);
 }
@@ -127,10 +136,20 @@ static PetscErrorCode Reach(Survey *survey, int index, const Successor *successo
   PetscFunctionReturn(0);
 }
 
-/* Goes on until `goal` surfaces have been expanded in all, or none waits. */
-static PetscErrorCode Advance(Survey *survey, int64_t goal, int64_t budget) {
+static bool MustStop(const Survey *survey, double share) {
+  const double deadline = survey->request.deadline;
+  double bytes = (double)survey->found * SLOTS_PER_SURFACE * sizeof(Capture);
+  for (int i = 0; i < survey->walker_count; i++)
+    bytes += (double)survey->walkers[i].waiting.most_bytes;
+  return bytes > share * survey->room || LimitsSignal() || (deadline && LimitsElapsed() > deadline);
+}
+
+/* Goes on until this share of the budget or of the memory is spent, or no surface waits. */
+static PetscErrorCode Advance(Survey *survey, double share, int64_t budget) {
   PetscFunctionBeginUser;
-  while (survey->expanded < PetscMin(goal, survey->found)) {
+  survey->cut_short = false;
+  while (survey->expanded < PetscMin((int64_t)(share * (double)budget), survey->found) &&
+         !survey->cut_short) {
     Walker *walker = &survey->walkers[survey->turn];
     if (walker->waiting.count) {
       const Successor *next = NULL;
@@ -146,7 +165,9 @@ static PetscErrorCode Advance(Survey *survey, int64_t goal, int64_t budget) {
       walker->expanded++;
       walker->edges += count;
       survey->edges += count;
-      if (++survey->expanded % EXPANSIONS_PER_CLOCK_READ == 0 && ProgressDue())
+      const bool looks = ++survey->expanded % EXPANSIONS_PER_CLOCK_READ == 0;
+      survey->cut_short = looks && MustStop(survey, share);
+      if (looks && ProgressDue())
         PetscCall(ProgressPrint(PETSC_COMM_SELF, "survey  %s of at most %s surfaces",
                                 ProgressCount((double)survey->expanded).text,
                                 ProgressCount((double)budget).text));
@@ -246,7 +267,8 @@ static double CpuSeconds(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static PetscErrorCode Explore(Survey *survey, int64_t budget, Census *census, bool *has_tiling) {
+static PetscErrorCode Explore(Survey *survey, Census *census, bool *has_tiling) {
+  int64_t budget = survey->request.expansions;
   Tiling *tiling = survey->tiling;
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(tiling->shape.seeds, &survey->walkers));
@@ -260,15 +282,18 @@ static PetscErrorCode Explore(Survey *survey, int64_t budget, Census *census, bo
   const double first_bytes = (double)survey->found_bytes / (double)survey->found;
   if (!budget) budget = (int64_t)fmin(MOST_EXPANSIONS, MOST_EXPANDED_BYTES / first_bytes);
 
-  const double start = CpuSeconds();
-  PetscCall(Advance(survey, budget / 2, budget));
+  const double start = CpuSeconds(), memory = survey->request.memory_bytes;
+  survey->room = memory ? memory - LimitsOwnBytes(1) - SPARE_BYTES : INFINITY;
+  PetscCall(Advance(survey, 0.5, budget));
   const int64_t waiting_halfway = survey->found - survey->expanded;
   for (int i = 0; i < survey->walker_count; i++)
     survey->walkers[i].edges = survey->walkers[i].of_others = survey->walkers[i].of_own = 0;
-  PetscCall(Advance(survey, budget, budget));
+  PetscCall(Advance(survey, 1, budget));
   const int64_t waiting = survey->found - survey->expanded;
   const double expanded = (double)survey->expanded;
   *census = (Census){.exact = !waiting,
+                     .partial = survey->request.starts != NULL,
+                     .cut_short = waiting && survey->cut_short,
                      .expanded = survey->expanded,
                      .found = survey->found,
                      .edges_per_surface = (double)survey->edges / expanded,
@@ -283,19 +308,35 @@ static PetscErrorCode Explore(Survey *survey, int64_t budget, Census *census, bo
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode CensusTake(MPI_Comm comm, Tiling *tiling, int64_t expansions, Census *census) {
+/* Surfaces with one tag are close together, and would recapture each other on any graph. */
+static PetscErrorCode StartFromList(Survey *survey, SurfaceList *spread) {
+  const ListedSurface *last = NULL, *entry = NULL;
+  PetscFunctionBeginUser;
+  for (; (entry = SurfaceListNext(survey->request.starts, last)); last = entry)
+    if (!last || last->tag != entry->tag)
+      PetscCall(SurfaceListAdd(spread, entry->fingerprint, entry->tag, entry->surface,
+                               entry->surface_bytes));
+  PetscCall(TilingFromSurfaces(survey->tiling, spread, &survey->tiling));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode CensusTake(MPI_Comm comm, Tiling *tiling, SurveyRequest request, Census *census) {
   struct {
     Census census;
     bool has_tiling;
   } outcome = {0};
-  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Request broadcast = MPI_REQUEST_NULL;
   int rank = 0, done = 0;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) {
-    Survey survey = {.tiling = tiling, .round = 1};
-    const PetscErrorCode code = Explore(&survey, expansions, &outcome.census, &outcome.has_tiling);
+    Survey survey = {.tiling = tiling, .request = request, .round = 1};
+    SurfaceList spread = {0};
+    if (request.starts) PetscCall(StartFromList(&survey, &spread));
+    const PetscErrorCode code = Explore(&survey, &outcome.census, &outcome.has_tiling);
+    if (request.starts) TilingDestroy(&survey.tiling);
+    MappedBufferFree(&spread.buffer);
     for (int i = 0; i < survey.walker_count; i++)
       MappedBufferFree(&survey.walkers[i].waiting.buffer);
     MappedBufferFree(&survey.captures);
@@ -303,9 +344,9 @@ PetscErrorCode CensusTake(MPI_Comm comm, Tiling *tiling, int64_t expansions, Cen
     PetscCall(code);
   }
   /* A blocking broadcast would spin, and could take the core from the rank that works. */
-  PetscCallMPI(MPI_Ibcast(&outcome, sizeof outcome, MPI_BYTE, 0, comm, &request));
+  PetscCallMPI(MPI_Ibcast(&outcome, sizeof outcome, MPI_BYTE, 0, comm, &broadcast));
   while (!done) {
-    PetscCallMPI(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
+    PetscCallMPI(MPI_Test(&broadcast, &done, MPI_STATUS_IGNORE));
     if (!done) (void)nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
   }
   PetscCheck(outcome.has_tiling, comm, PETSC_ERR_NOT_CONVERGED,

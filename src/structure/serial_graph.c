@@ -76,7 +76,8 @@ static PetscErrorCode CheckSize(Builder *builder) {
   PetscFunctionBeginHot;
   if (graph->count <= fmin(most, SURVEY_AT)) PetscFunctionReturn(0);
   if (!census->found)
-    PetscCall(CensusTake(PETSC_COMM_SELF, graph->tiling, SURVEY_EXPANSIONS, &builder->census));
+    PetscCall(CensusTake(PETSC_COMM_SELF, graph->tiling,
+                         (SurveyRequest){.expansions = SURVEY_EXPANSIONS}, &builder->census));
   const bool bounded = isfinite(census->likely);
   const double least = fmax(census->low, graph->count);
   PetscCheck(

@@ -66,6 +66,28 @@ brackets() {
   done
 }
 
+@test "the best component has the count that solve finds, and its own line" {
+  run -0 plan -base 5/3 -components best -out planned
+  [[ $output == *"not solved"*"exact.sbatch -base 5/3 -components best"* ]]
+  solve -base 5/3 -components best -out solved
+  agrees 0 "$(jq '{searched, choice, visited: {high: .graph.visited}}' solved/results.json)" planned/results.json
+}
+
+@test "a slow disk lengthens the job" {
+  run -0 plan -base 6/4x8/5 -expansions 10000 -disk_speed 1M -out run
+  [[ $output == *"-components best"* ]]
+  jq -e '.job.seconds > 4 * .job.restart_seconds and
+    .job.restart_seconds >= 3 * .needs.high.checkpoint_bytes / 1048576 - 1' run/results.json
+}
+
+# bats test_tags=slow
+@test "the survey keeps the memory limit" {
+  skip_if_sanitized
+  run -0 plan -base 8/5 -expansions 1000000000 -memory_limit 220M -out run
+  [[ $output == *"to keep the memory limit"* ]]
+  jq -e '.run.stages[0].peak_bytes < 220 * 1048576' run/results.json
+}
+
 @test "a base with no tiling fails and leaves no folder" {
   ends_with 1 "No tiling was found on the base 1/0" on_ranks 2 plan -base 1/0
   [[ ! -e runs ]]

@@ -7,7 +7,7 @@
 static Census Take(MPI_Comm comm, SyntheticSpec spec, int64_t expansions) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   Census census;
-  ASSERT_WORKS(CensusTake(comm, tiling, expansions, &census));
+  ASSERT_WORKS(CensusTake(comm, tiling, (SurveyRequest){.expansions = expansions}, &census));
   SyntheticTilingDestroy(tiling);
   return census;
 }
@@ -52,6 +52,20 @@ static void TheRanksChangeNothing(void **state) {
   assert_true(isfinite(alone.high) && alone.low == shared.low && alone.high == shared.high);
 }
 
+static void AGraphBeyondTheIndicesIsRefused(void **state) {
+  (void)state;
+  const SyntheticSpec spec = {.seed = 3, .surfaces = 100000, .blocks = 2, .seeds = 20};
+  const double count = TrueCount(spec), mu[TILING_MAX_AXES] = {0};
+  const SurveyRequest request = {0};
+  Tiling *tiling = SyntheticTilingCreate(spec);
+  ASSERT_RAISES(PlanCheckIndices(PETSC_COMM_WORLD, tiling, mu, request, 1e12, count / 2),
+                PETSC_ERR_SUP_SYS, "--with-64-bit-indices");
+  ASSERT_WORKS(PlanCheckIndices(PETSC_COMM_WORLD, tiling, mu, request, 1e12, 2 * count));
+  /* The memory limit ends such a run first. */
+  ASSERT_WORKS(PlanCheckIndices(PETSC_COMM_WORLD, tiling, mu, request, 1e6, count / 2));
+  SyntheticTilingDestroy(tiling);
+}
+
 static void AVastGraphHasNoUpperBound(void **state) {
   (void)state;
   const SyntheticSpec spec = {.seed = 4, .surfaces = INT64_C(1) << 40, .blocks = 1, .seeds = 20};
@@ -71,7 +85,7 @@ static void OnlyAGraphWithACycleHoldsATiling(void **state) {
     free(plain.surfaces);
     Tiling *tiling = SyntheticTilingCreate(spec);
     Census census;
-    assert_int_equal(CensusTake(PETSC_COMM_SELF, tiling, 0, &census),
+    assert_int_equal(CensusTake(PETSC_COMM_SELF, tiling, (SurveyRequest){0}, &census),
                      cycle ? 0 : PETSC_ERR_NOT_CONVERGED);
     SyntheticTilingDestroy(tiling);
     ++*(cycle ? &with : &without);
@@ -84,13 +98,13 @@ static void FailuresAreNamed(void **state) {
   Census census;
   SyntheticSpec spec = {.seed = 1, .surfaces = 900, .blocks = 1, .seeds = 1};
   Tiling *tiling = SyntheticTilingCreate(spec);
-  ASSERT_RAISES(CensusTake(PETSC_COMM_WORLD, tiling, 0, &census), PETSC_ERR_NOT_CONVERGED,
-                "no attempt at a first surface");
+  ASSERT_RAISES(CensusTake(PETSC_COMM_WORLD, tiling, (SurveyRequest){0}, &census),
+                PETSC_ERR_NOT_CONVERGED, "no attempt at a first surface");
   SyntheticTilingDestroy(tiling);
   spec.seeds = 2;
   spec.failing_surface = SyntheticFirst(&spec, 1);
   tiling = SyntheticTilingCreate(spec);
-  ASSERT_RAISES(CensusTake(PETSC_COMM_SELF, tiling, 0, &census), PETSC_ERR_LIB,
+  ASSERT_RAISES(CensusTake(PETSC_COMM_SELF, tiling, (SurveyRequest){0}, &census), PETSC_ERR_LIB,
                 "cannot be expanded");
   SyntheticTilingDestroy(tiling);
 }
@@ -100,6 +114,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(AGraphWithinTheBudgetIsCounted),
       cmocka_unit_test(TheRangeHoldsUpToTheLastSurface),
       cmocka_unit_test(TheRanksChangeNothing),
+      cmocka_unit_test(AGraphBeyondTheIndicesIsRefused),
       cmocka_unit_test(AVastGraphHasNoUpperBound),
       cmocka_unit_test(OnlyAGraphWithACycleHoldsATiling),
       cmocka_unit_test(FailuresAreNamed),

@@ -3,7 +3,7 @@
 #include "phason/plan/plan.h"
 #include "support/collective_test.h"
 
-static const Node usual = {256e9, 64};
+static const Node usual = {256e9, 64, 2e9};
 static const double no_field[3] = {0};
 
 static Plan PlanFor(double surfaces, const double *mu, Node node) {
@@ -18,7 +18,7 @@ static Plan PlanFor(double surfaces, const double *mu, Node node) {
 
 static void TheJobHoldsTheRun(void **state) {
   (void)state;
-  const Node nodes[] = {usual, {PlanLeastNodeBytes(), 128}, {4e9, 1}, {2e12, 4096}};
+  const Node nodes[] = {usual, {PlanLeastNodeBytes(), 128, 2e9}, {4e9, 1, 2e9}, {2e12, 4096, 2e9}};
   for (size_t i = 0; i < sizeof nodes / sizeof *nodes; i++)
     for (int power = 0; power <= 12; power++) {
       const Plan plan = PlanFor(pow(10, power), no_field, nodes[i]);
@@ -26,7 +26,21 @@ static void TheJobHoldsTheRun(void **state) {
       assert_true(plan.low.nodes >= 1 && plan.low.nodes <= plan.high.nodes);
       assert_true(plan.high.memory_bytes < plan.high.nodes * nodes[i].memory_bytes);
       assert_true(plan.low.core_hours < plan.high.core_hours);
-      if (plan.within_reach) assert_in_range(plan.job_minutes, 1, PLAN_LONGEST_JOB_MINUTES);
+      if (plan.within_reach && plan.restart_seconds < 2 * 3600)
+        assert_in_range(plan.job_minutes, 1, PLAN_LONGEST_JOB_MINUTES);
+    }
+}
+
+/* The job must outlast the worst restart, and so may exceed the usual longest one. */
+static void ARestartLeavesTimeToWork(void **state) {
+  (void)state;
+  for (int speed = 7; speed <= 11; speed++)
+    for (int power = 6; power <= 11; power++) {
+      const Node node = {256e9, 64, pow(10, speed)};
+      const Plan plan = PlanFor(pow(10, power), no_field, node);
+      const double read = plan.high.checkpoint_bytes / node.disk_speed, save = 2 * read;
+      assert_true(60.0 * plan.job_minutes - 240 >= 3 * (read + 1.5 * save));
+      assert_true(3600 * plan.wall_hours > save);
     }
 }
 
@@ -51,6 +65,7 @@ static void AVastGraphIsOutOfReach(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(TheJobHoldsTheRun),
+      cmocka_unit_test(ARestartLeavesTimeToWork),
       cmocka_unit_test(OnlyAMirroredAxisDoublesTheSolver),
       cmocka_unit_test(AVastGraphIsOutOfReach),
   };

@@ -80,6 +80,9 @@ PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints);
 /* Fails if the folder is no longer this run's. Call it before writing any other file there. */
 PetscErrorCode CheckpointsConfirmFolder(const Checkpoints *checkpoints);
 
+/* Later checkpoints belong to this owner. The folder must hold none of another. */
+void CheckpointsSetOwner(Checkpoints *checkpoints, const CheckpointOwner *owner);
+
 /* Later checkpoints build on the graph with this checksum. */
 void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, bool newly_saved);
 

@@ -10,6 +10,7 @@ PetscErrorCode ResultsOfPlan(const Problem *problem, const Plan *plan, const cha
                              json_t **tree);
 
 /* Prints on the calling rank, with the submit lines of the plan's tree. */
-void PlanPrint(const Problem *problem, const Plan *plan, const json_t *tree);
+void PlanPrint(const Problem *problem, const Plan *plan, const ComponentChoice *choice,
+               const json_t *tree);
 
 #endif

@@ -10,6 +10,7 @@
 
 #define RUN_PROBLEM_FILE "problem.json"
 #define RUN_GRAPH_FILE "graph.h5"
+#define RUN_CHOICE_FILE "choice.h5"
 #define RUN_RESULTS_JSON_FILE "results.json"
 #define RUN_RESULTS_HDF5_FILE "results.h5"
 

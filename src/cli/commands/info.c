@@ -5,6 +5,7 @@
 #include "phason/base/checkpoint_files.h"
 #include "phason/base/folder_lock.h"
 #include "phason/graph/graph_file.h"
+#include "phason/output/choice_results.h"
 #include "phason/output/run_summary.h"
 
 enum { LINE_SIZE = 512 };
@@ -48,7 +49,9 @@ static PetscErrorCode CheckCheckpoint(Info *info, const CheckpointFile *file) {
     DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another problem, %s.",
                header.owner.problem);
   const bool needs_graph = header.graph_checksum[0] || header.graph_checksum[1];
-  if (info->graph.visited && (strcmp(header.owner.rule, info->graph.rule) != 0 ||
+  (void)snprintf(content, sizeof content, "%s%s", info->graph.partial ? CHOICE_RULE_PREFIX : "",
+                 info->graph.rule);
+  if (info->graph.visited && (strcmp(header.owner.rule, content) != 0 ||
                               (needs_graph && memcmp(header.graph_checksum, info->graph.checksum,
                                                      sizeof header.graph_checksum) != 0)))
     DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another graph.");
@@ -84,11 +87,26 @@ static PetscErrorCode CheckGraph(Info *info) {
     DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", facts.base);
   (void)snprintf(content, sizeof content,
                  "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
-                 "%016" PRIx64,
-                 facts.visited, facts.edges, facts.rule, facts.checksum[0], facts.checksum[1]);
+                 "%016" PRIx64 "%s",
+                 facts.visited, facts.edges, facts.rule, facts.checksum[0], facts.checksum[1],
+                 facts.partial ? "  the best component only" : "");
   if (!deferred.code) info->graph = facts;
   info->resumable |= !deferred.code;
   PetscCall(PrintFile(info, path, content, &deferred));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CheckChoice(Info *info) {
+  char path[PATH_MAX];
+  DeferredError deferred = {0};
+  ComponentChoice *choice = &info->job.choice;
+  bool exists;
+  PetscFunctionBeginUser;
+  PetscCall(RunFolderFile(&info->job.folder, RUN_CHOICE_FILE, path, &exists));
+  if (!exists) PetscFunctionReturn(0);
+  PetscCall(ChoiceFileRead(info->job.comm, path, &deferred, choice, &info->job.starts));
+  info->resumable |= !deferred.code;
+  PetscCall(PrintFile(info, path, deferred.code ? "" : ChoiceSentence(choice), &deferred));
   PetscFunctionReturn(0);
 }
 
@@ -125,6 +143,7 @@ static PetscErrorCode Inspect(void *state) {
 
   PetscCall(PetscPrintf(job->comm, "%s\n", path));
   PetscCall(CheckSmallFile(info, RUN_PROBLEM_FILE, RunSummaryOfProblem, &sound));
+  PetscCall(CheckChoice(info));
   PetscCall(CheckGraph(info));
   PetscCall(CheckpointFilesList(job->comm, path, &list));
   for (int i = 0; i < list.count; i++) {

@@ -48,7 +48,7 @@ PetscErrorCode JobPrepare(Job *job) {
   PetscCall(JobChooseFolder(job));
   PetscCall(RunFolderCheckShared(&job->folder));
   ProblemKey(&job->problem, job->owner.problem, sizeof job->owner.problem);
-  PetscCall(PetscStrncpy(job->owner.rule, job->problem.tiling->shape.rule, sizeof job->owner.rule));
+  PetscCall(JobFindRule(job));
   PetscCall(CheckpointsCheckOwner(job->comm, job->folder.path, &job->owner));
   PetscFunctionReturn(0);
 }
@@ -121,6 +121,7 @@ PetscErrorCode JobAbandon(Job *job) {
 PetscErrorCode JobDestroy(Job *job) {
   PetscFunctionBeginUser;
   json_decref(job->results);
+  MappedBufferFree(&job->starts.buffer);
   PetscCall(ComponentsDestroy(&job->components));
   PetscCall(GraphDestroy(&job->graph));
   PetscCall(CheckpointsDestroy(&job->checkpoints));

@@ -6,6 +6,7 @@
 #include "../options/table.h"
 #include "phason/base/checkpoint.h"
 #include "phason/base/progress.h"
+#include "phason/graph/choice.h"
 #include "phason/graph/components.h"
 #include "phason/output/run_folder.h"
 #include "phason/output/values.h"
@@ -19,6 +20,7 @@ typedef struct {
   const char *out, *mu, *cell_energy, *other_graph;
   TilingRequest tiling;
   bool portable, keep_graph;
+  int only_best; /* -components: 0 for all */
   Limits limits;
   int64_t seed;
 
@@ -27,6 +29,10 @@ typedef struct {
   CheckpointOwner owner;
   Checkpoints *checkpoints;
   char graph_path[PATH_MAX];
+  ComponentChoice choice; /* lists no component if none was made */
+  SurfaceList starts;
+  bool partial; /* the graph, or its search, is of the chosen component alone */
+  bool begun;   /* the folder had a checkpoint from after the choice */
   Graph *graph;
   Components *components;
   json_t *results;  /* may be left NULL on ranks other than 0 */
@@ -36,7 +42,7 @@ typedef struct {
 /* Groups of options that fill a Job. Every command has COMMON_OPTIONS, by itself or through
  * PROBLEM_OPTIONS. */
 extern const Option COMMON_OPTIONS[], PROBLEM_OPTIONS[], MEMORY_OPTIONS[], LIMIT_OPTIONS[],
-    GRAPH_OPTIONS[], SEED_OPTIONS[];
+    GRAPH_OPTIONS[], COMPONENT_OPTIONS[], SEED_OPTIONS[];
 
 /* Makes the tiling and the field from PROBLEM_OPTIONS. `base`, if not NULL, stands in for -base. */
 PetscErrorCode JobReadProblem(Job *job, const char *base);
@@ -55,6 +61,21 @@ PetscErrorCode JobStart(Job *job);
 
 /* Prepares and starts the job, gets its graph by GRAPH_OPTIONS, and finds the components. */
 PetscErrorCode JobOpenGraph(Job *job);
+
+/* The part of that which follows JobStart. */
+PetscErrorCode JobGetGraph(Job *job);
+
+/* These four serve JobPrepare and JobOpenGraph (job_choice.c). The first sets the owner's rule and
+ * `partial` by the folder's checkpoints. The second refuses a part of a graph, in those or in the
+ * file that job->choice was read from, where it will not do. Then either a graph that was read is
+ * adopted, or the job chooses what to search. */
+PetscErrorCode JobFindRule(Job *job);
+PetscErrorCode JobCheckChoice(const Job *job);
+PetscErrorCode JobAdoptGraph(Job *job);
+PetscErrorCode JobChoose(Job *job);
+
+/* Replaces a partial graph, whose exact result is not what the sample said, by the whole one. */
+PetscErrorCode JobRefuteChoice(Job *job, double free_energy_density);
 
 /* Once the results are written: removes the job's own graph, unless it is to be kept. */
 PetscErrorCode JobDropGraph(const Job *job);

@@ -5,6 +5,7 @@
 #include "job.h"
 #include "phason/graph/graph_file.h"
 #include "phason/graph/search.h"
+#include "phason/plan/plan.h"
 
 const Option GRAPH_OPTIONS[] = {
     {"-graph", "DIR", "use the finished graph of another run on this base", TEXT(Job, other_graph)},
@@ -25,10 +26,12 @@ static PetscErrorCode CheckGraphFile(Job *job) {
   else
     PetscCall(RunFolderFile(&job->folder, RUN_GRAPH_FILE, job->graph_path, &exists));
   if (exists)
-    PetscCall(GraphRead(job->comm, job->problem.tiling, job->graph_path, &deferred, NULL));
+    PetscCall(
+        GraphRead(job->comm, job->problem.tiling, job->graph_path, &deferred, &job->choice, NULL));
   /* The job's own graph may have a checkpoint behind it. */
   if (job->other_graph || deferred.code != PETSC_ERR_FILE_READ)
     PetscCall(DeferredErrorRaise(job->comm, &deferred));
+  PetscCall(JobCheckChoice(job));
   PetscFunctionReturn(0);
 }
 
@@ -46,9 +49,9 @@ static PetscErrorCode Load(Job *job) {
     needs.more_memory = memory_per_file_byte * (double)status.st_size / ranks;
   PetscCall(CheckpointsPoll(job->checkpoints, NULL, needs));
   PetscCall(StageBegin(job->comm, "load"));
-  PetscCall(GraphRead(job->comm, job->problem.tiling, path, &deferred, &job->graph));
+  PetscCall(GraphRead(job->comm, job->problem.tiling, path, &deferred, &job->choice, &job->graph));
   PetscCall(StageEnd(job->comm));
-  if (!deferred.code) PetscFunctionReturn(0);
+  if (!deferred.code) PetscFunctionReturn(JobAdoptGraph(job));
   PetscCall(CheckpointsList(job->checkpoints, SEARCH_STAGE, &earlier));
   if (job->other_graph || !earlier.count || deferred.code != PETSC_ERR_FILE_READ)
     PetscCall(DeferredErrorRaise(job->comm, &deferred));
@@ -58,21 +61,48 @@ static PetscErrorCode Load(Job *job) {
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode CheckIndices(Job *job) {
+  double bytes = CheckpointsRankBytes(job->checkpoints);
+  const SurveyRequest request = {.memory_bytes = bytes,
+                                 .deadline = job->limits.seconds / 4,
+                                 .starts = job->partial ? &job->starts : NULL};
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_SUM, job->comm));
+  PetscCall(PlanCheckIndices(job->comm, job->problem.tiling, job->problem.field.mu, request, bytes,
+                             (double)PETSC_MAX_INT));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Search(Job *job) {
+  Tiling *whole = job->problem.tiling, *part = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(StageBegin(job->comm, SEARCH_STAGE));
+  if (job->partial) PetscCall(TilingFromSurfaces(whole, &job->starts, &part));
+  const PetscErrorCode code =
+      GraphSearch(job->comm, part ? part : whole, job->checkpoints, &job->graph);
+  TilingDestroy(&part);
+  PetscCall(code);
+  PetscCall(StageEnd(job->comm));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode LoadOrSearch(Job *job) {
   bool exists = true;
   PetscFunctionBeginUser;
   /* A job that held the folder until a moment ago may have finished its search. */
   if (!job->other_graph)
     PetscCall(RunFolderFile(&job->folder, RUN_GRAPH_FILE, job->graph_path, &exists));
+  job->choice.count = 0;
   if (exists) PetscCall(Load(job));
   const bool searches = !job->graph;
   if (searches) {
-    PetscCall(StageBegin(job->comm, SEARCH_STAGE));
-    PetscCall(GraphSearch(job->comm, job->problem.tiling, job->checkpoints, &job->graph));
-    PetscCall(StageEnd(job->comm));
+    PetscCall(JobChoose(job));
+    PetscCall(CheckIndices(job));
+    PetscCall(Search(job));
     PetscCall(StageBegin(job->comm, "save"));
     PetscCall(CheckpointsConfirmFolder(job->checkpoints));
-    PetscCall(GraphSave(job->graph, job->problem.tiling, job->graph_path));
+    PetscCall(GraphSavePart(job->graph, job->problem.tiling, job->partial ? &job->choice : NULL,
+                            job->graph_path));
     if (!job->keep_graph) PetscCall(CheckpointsRemove(job->checkpoints, SEARCH_STAGE));
     PetscCall(StageEnd(job->comm));
   }
@@ -82,11 +112,17 @@ static PetscErrorCode LoadOrSearch(Job *job) {
 }
 
 PetscErrorCode JobOpenGraph(Job *job) {
-  const TilingShape *shape = &job->problem.tiling->shape;
   PetscFunctionBeginUser;
   PetscCall(JobPrepare(job));
   PetscCall(CheckGraphFile(job));
   PetscCall(JobStart(job));
+  PetscCall(JobGetGraph(job));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode JobGetGraph(Job *job) {
+  const TilingShape *shape = &job->problem.tiling->shape;
+  PetscFunctionBeginUser;
   const PetscErrorCode code = LoadOrSearch(job);
   if (code == PETSC_ERR_NOT_CONVERGED || (code == PETSC_ERR_FILE_READ && job->other_graph))
     PetscCall(JobAbandon(job));
@@ -96,6 +132,7 @@ PetscErrorCode JobOpenGraph(Job *job) {
   PetscCall(StageEnd(job->comm));
   job->has_written = true;
   if (job->components->count > 0) PetscFunctionReturn(0);
+  if (job->partial) PetscFunctionReturn(JobRefuteChoice(job, INFINITY));
   PetscCall(CheckpointsRemove(job->checkpoints, NULL));
   PetscCall(JobAbandon(job));
   SETERRQ(

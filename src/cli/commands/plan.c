@@ -2,7 +2,9 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "phason/output/choice_results.h"
 #include "phason/output/plan_report.h"
+#include "phason/sample/choose.h"
 
 typedef struct {
   Job job;
@@ -12,6 +14,9 @@ typedef struct {
 
 static const Option OPTIONS[] = {
     {.group = PROBLEM_OPTIONS},
+    {.group = COMPONENT_OPTIONS},
+    {"-disk_speed", "SIZE", "what the shared disk reads or writes in a second",
+     BYTES(PlanJob, node.disk_speed), .preset = "2G"},
     {"-memory_limit", "SIZE", "of a node", BYTES(PlanJob, node.memory_bytes), .preset = "256G"},
     {"-cores_per_node", "N", "of a node, whose -memory_limit is 256G unless given",
      WHOLE(PlanJob, node.cores), .preset = "64", .least = 1, .most = 4096},
@@ -50,13 +55,23 @@ static PetscErrorCode MakePlan(void *state) {
              "memory, such as 200G.",
              ProgressBytes(PlanLeastNodeBytes()).text);
   PetscCall(JobChooseFolder(job));
+  if (job->only_best) {
+    PetscCall(StageBegin(job->comm, CHOICE_STAGE));
+    PetscCall(ComponentChoose(job->comm, problem->tiling, &problem->field, NULL, &job->choice,
+                              &job->starts));
+    PetscCall(StageEnd(job->comm));
+  }
+  const SurveyRequest request = {.expansions = run->expansions,
+                                 .memory_bytes = fmin(run->node.memory_bytes, LimitsNodeBytes()),
+                                 .starts = job->starts.bytes ? &job->starts : NULL};
   PetscCall(StageBegin(job->comm, "survey"));
-  PetscCall(CensusTake(job->comm, problem->tiling, run->expansions, &census));
+  PetscCall(CensusTake(job->comm, problem->tiling, request, &census));
   PetscCall(StageEnd(job->comm));
   const Plan plan = PlanMake(&census, &problem->tiling->shape, problem->field.mu, run->node);
   FindJobs(jobs);
   PetscCall(ResultsOfPlan(problem, &plan, jobs, &job->results));
-  if (job->rank == 0) PlanPrint(problem, &plan, job->results);
+  if (job->rank == 0) PlanPrint(problem, &plan, &job->choice, job->results);
+  ResultsAddChoice(&job->results, &job->choice);
   PetscCall(JobFinish(job));
   PetscFunctionReturn(0);
 }

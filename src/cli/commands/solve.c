@@ -1,14 +1,30 @@
 /* phason solve: builds or loads the graph of a base, and solves it exactly. */
 #include "commands.h"
+#include "phason/output/choice_results.h"
 #include "phason/output/results.h"
+#include "phason/sample/choose.h"
 
 typedef struct {
   Job job;
   Solution *solution;
 } SolveJob;
 
-static const Option OPTIONS[] = {
-    {.group = PROBLEM_OPTIONS}, {.group = LIMIT_OPTIONS}, {.group = GRAPH_OPTIONS}, {0}};
+static const Option OPTIONS[] = {{.group = PROBLEM_OPTIONS},
+                                 {.group = LIMIT_OPTIONS},
+                                 {.group = GRAPH_OPTIONS},
+                                 {.group = COMPONENT_OPTIONS},
+                                 {0}};
+
+static PetscErrorCode SolveGraph(SolveJob *run) {
+  Job *job = &run->job;
+  const Problem *problem = &job->problem;
+  PetscFunctionBeginUser;
+  PetscCall(StageBegin(job->comm, "solve"));
+  PetscCall(SolutionFindConsuming(job->graph, job->components, problem->tiling, &problem->field,
+                                  job->checkpoints, &run->solution));
+  PetscCall(StageEnd(job->comm));
+  PetscFunctionReturn(0);
+}
 
 static PetscErrorCode Solve(void *state) {
   SolveJob *run = state;
@@ -17,15 +33,20 @@ static PetscErrorCode Solve(void *state) {
   PetscFunctionBeginUser;
   PetscCall(JobReadProblem(job, NULL));
   PetscCall(JobOpenGraph(job));
-  PetscCall(StageBegin(job->comm, "solve"));
-  PetscCall(SolutionFindConsuming(job->graph, job->components, problem->tiling, &problem->field,
-                                  job->checkpoints, &run->solution));
-  PetscCall(StageEnd(job->comm));
+  PetscCall(SolveGraph(run));
+  if (job->partial && !ChoiceIsConfirmed(&job->choice, run->solution->best.free_energy_density)) {
+    const double exact = run->solution->best.free_energy_density;
+    PetscCall(SolutionDestroy(&run->solution));
+    PetscCall(JobRefuteChoice(job, exact));
+    PetscCall(SolveGraph(run));
+  }
   /* The files record this stage, so it ends before they are written. The table comes first so that
    * a full disk does not cost the numbers. */
   PetscCall(StageBegin(job->comm, "output"));
   PetscCall(ResultsOfSolution(problem, job->graph, run->solution, &job->results));
   PetscCall(ResultsPrint(problem, job->graph, run->solution));
+  ResultsAddChoice(&job->results, &job->choice);
+  if (job->rank == 0) ResultsPrintChoice(&job->choice);
   PetscCall(StageEnd(job->comm));
   PetscCall(JobFinish(job));
   PetscCall(JobDropGraph(job));

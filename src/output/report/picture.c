@@ -245,7 +245,7 @@ PetscErrorCode SectionPicture(Page *page, const TowerSeries *series, const RunSe
   for (const Run *other = runs->list; other < runs->list + runs->count; other++) {
     const json_t *visited = json_object_get(json_object_get(other->results, "graph"), "visited");
     if (!RunCountsFor(other, series->towers.tiling) || !json_is_integer(visited) ||
-        json_integer_value(visited) > MOST_SURFACES)
+        json_integer_value(visited) > MOST_SURFACES || !strcmp(RunText(other, "searched"), "best"))
       continue;
     if (!run || RunValue(other, "area", 0).value > RunValue(run, "area", 0).value) run = other;
   }
