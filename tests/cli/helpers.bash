@@ -9,13 +9,13 @@ source "$PHASON_ROOT/tests/mpi_env.sh"
 
 # launch N PROGRAM ARGS...: runs a program on N ranks. A hang ends with status 124.
 # After an abort, mpirun's event library now and then warns of a socket that has closed. That line is
-# not the program's, so it is dropped.
+# not the program's, so it is dropped. So are the banners that Open MPI 5 cannot be told to leave out.
 launch() {
   local ranks=$1
   shift
   {
     timeout -k 5 "${PHASON_TEST_TIMEOUT:-120}" "${MPIEXEC:-mpirun}" -n "$ranks" "$@" </dev/null \
-      2>&1 >&7 7>&- | LC_ALL=C sed '/^\[warn\] Epoll /d' >&2
+      2>&1 >&7 7>&- | LC_ALL=C sed -E '/^\[warn\] Epoll /d; /^-{74}$/,/^-{74}$/d' >&2
     return "${PIPESTATUS[0]}"
   } 7>&1
 }
