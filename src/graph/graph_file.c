@@ -120,10 +120,10 @@ PetscErrorCode GraphRead(MPI_Comm comm, const Tiling *tiling, const char *path,
   PetscCall(Hdf5Open(comm, path, &format, deferred, &h5));
   PetscCall(Hdf5ReadText(h5, "tiling", sizeof name, name));
   PetscCall(ReadFacts(h5, &facts));
-  CheckIdentity(&tiling->shape, name, &facts, path, deferred);
   if (facts.partial && !choice)
     DeferError(deferred, PETSC_ERR_USER_INPUT,
                "%s holds only the best component. Use a graph built with -components all.", path);
+  CheckIdentity(&tiling->shape, name, &facts, path, deferred);
   if (facts.partial && choice) PetscCall(ChoiceRead(h5, choice));
   if (facts.partial && choice)
     PetscCall(Hdf5Require(h5, choice->verdict == CHOICE_BEST, "verdict"));

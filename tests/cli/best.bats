@@ -40,6 +40,7 @@ thermodynamics() {
   refuses "holds a search of the best component alone" solve -base "$BASE" -out run -components all
 }
 
+# bats test_tags=slow
 @test "a damaged choice is made again on other ranks, and its search goes on" {
   stop_after search-000002 USR1 -components best
   truncate -s 100 run/choice.h5
@@ -73,6 +74,7 @@ thermodynamics() {
   refuses "Write all or best" solve -base 5/3 -components some
 }
 
+# bats test_tags=slow
 @test "a stored choice, and a stored checkpoint of its sample, lead to the same graph" {
   solve -base 5/3 -graph "$PHASON_ROOT/tests/data/graph-v2.h5" -components best -out stored
   for file in choice-v1.h5:choice.h5 checkpoint-choice-v2.h5:checkpoint-choice-000001.h5; do
@@ -83,6 +85,19 @@ thermodynamics() {
     [[ $output != *damaged* ]]
     agrees 0 "$(jq '{graph}' stored/results.json)" run/results.json
   done
+}
+
+# Lozenges of two sizes cannot meet edge to edge, so each size is a component.
+@test "an energy that changes the best component changes the choice" {
+  cat "$PHASON_ROOT/config/tilings/lozenge.yaml" - <<<'  - {name: large, spans: [2a, 2b]}' >two.yaml
+  for energy in 0 1; do
+    problem=(-tiling ./two.yaml -period '4,-2,-2' -cell_energy "$energy,0")
+    solve "${problem[@]}" -out "whole-$energy"
+    solve "${problem[@]}" -components best -out "best-$energy"
+    agrees 1e-8 "$(thermodynamics "whole-$energy/results.json" | jq '.searched = "best"')" "best-$energy/results.json"
+  done
+  jq -e '.tile_density[0] > 0 and .tile_density[1] == 0' best-0/results.json
+  jq -e '.tile_density[0] == 0 and .tile_density[1] > 0' best-1/results.json
 }
 
 @test "tied components are all searched" {

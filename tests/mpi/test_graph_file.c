@@ -125,8 +125,9 @@ static void ForeignFilesAreRefused(void **state) {
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "base 120/7, not 920/7");
   shape->name[0] = 'X';
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "the synthetic tiling");
-  SaveEmpty((Hdf5Format){"phason graph", 2, ""});
-  CheckRefused(test.path, PETSC_ERR_USER_INPUT, "format version 2");
+  SaveEmpty((Hdf5Format){"phason graph", 3, ""});
+  CheckRefused(test.path, PETSC_ERR_USER_INPUT, "format version 3");
+  CheckRefused("tests/data/graph-v2.h5", PETSC_ERR_USER_INPUT, "only the best component");
   SaveEmpty((Hdf5Format){"phason other", 1, ""});
   CheckRefused(test.path, PETSC_ERR_USER_INPUT, "is not a phason graph");
   CheckRefused(test.folder, PETSC_ERR_USER_INPUT, "is not a phason graph");
