@@ -101,10 +101,10 @@ thermodynamics() {
 }
 
 @test "tied components are all searched" {
-  for base in 4/2 2/1x8/5; do
+  for tied in 4/2 2/1x8/5; do
     rm -rf whole run
-    solve -base $base -out whole
-    run -0 solve -base $base -components best -out run
+    solve -base $tied -out whole
+    run -0 solve -base $tied -components best -out run
     [[ $output == *"cannot tell the components apart"* ]]
     agrees 0 "$(physics whole/results.json | jq '.choice.verdict = "undecided"')" run/results.json
   done
