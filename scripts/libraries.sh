@@ -4,6 +4,8 @@
 # if the user chose the library, since then no Debian package can help.
 # shellcheck disable=SC2034
 
+# conda's pkg-config would look for libraries in the folder that `make install` is to fill.
+unset PREFIX
 PACKAGE_LIST=$(dirname "${BASH_SOURCE[0]}")/../config/packages.txt
 read -ra compiler <<<"${MPICC:-mpicc}"
 # These may hold quotes, which the shell of make's recipes reads likewise.

@@ -77,3 +77,9 @@ setup() { enter_small_project; }
   make CPPFLAGS="${CPPFLAGS:-} -I$prefix/include" LDFLAGS="-L$prefix/lib -Wl,-rpath,$prefix/lib"
   run -42 build/phason
 }
+
+@test "PREFIX does not reach pkg-config, which under conda would search there" {
+  mock pkg-config "[ -z \"\$PREFIX\" ] && exec '$(command -v pkg-config)' \"\$@\""
+  make install PREFIX="$BATS_TEST_TMPDIR/installed"
+  [[ $("$BATS_TEST_TMPDIR/installed/bin/phason") == hello* ]]
+}
