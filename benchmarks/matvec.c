@@ -95,7 +95,7 @@ static PetscErrorCode ReportTriad(double *bandwidth) {
 }
 
 /* A product must read each entry's value and column, and a row's offset and two vector entries.
- * The halo's traffic costs time but is not counted. */
+ * The scatter's traffic costs time but is not counted. */
 static PetscErrorCode ReportProducts(const TransferMatrix *matrix) {
   const int64_t rows = TransferMatrixRows(matrix);
   Kernel kernel = {"product", MatMult, matrix->mat, {NULL, matrix->log_right}, 0};

@@ -38,6 +38,11 @@ static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlo
              "phason plan estimates what the whole run needs.",
              ProgressBytes(outlook->node_bytes).text,
              ProgressBytes(outlook->node_bytes / outlook->memory_load).text, self->folder);
+  PetscCheck(verdict != LIMIT_TOO_SHORT || !self->schedule.unsavable, self->comm,
+             PETSC_ERR_ARG_OUTOFRANGE,
+             "The time limit of %g s is too short for %s, which cannot be saved part way. All "
+             "other work is kept in %s. Run the same command with a longer limit.",
+             self->schedule.limits.seconds, self->schedule.unsavable, self->folder);
   const double minutes = ceil(ScheduleSecondsNeeded(&self->schedule, outlook) / 60);
   PetscCheck(verdict != LIMIT_TOO_SHORT, self->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "The time limit of %.6g s is too short: starting, restoring and saving "
@@ -111,6 +116,10 @@ bool CheckpointsWouldAct(Checkpoints *checkpoints, bool has_new_work, Checkpoint
   const Outlook outlook = OwnOutlook(checkpoints, needs);
   return ScheduleDecide(&checkpoints->schedule, &outlook,
                         has_new_work ? HAS_NEW_WORK : HAS_NOTHING_NEW) != GO_ON;
+}
+
+void CheckpointsNoteUnsavable(Checkpoints *checkpoints, const char *work) {
+  if (checkpoints) checkpoints->schedule.unsavable = work;
 }
 
 void CheckpointsKeepDeadline(Checkpoints *checkpoints) {

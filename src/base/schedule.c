@@ -6,8 +6,10 @@ static const double assumed_bytes_per_second = 1e8, seconds_worth_timing = 0.5;
 /* The most that a save is taken to cost, apart from its bytes. */
 static const double seconds_per_save = 5;
 
-/* Slow checkpoints stretch the default interval, so that they never take over 2% of the time. */
-static const double default_interval = 30 * 60, least_work_per_write = 50;
+/* Slow checkpoints stretch the default interval, to take no more than 2% of the time. That has a
+ * bound, since a save that writes only what is new grows with the interval. */
+static const double default_interval = 30 * 60, least_work_per_write = 50,
+                    longest_interval = 2 * 3600;
 
 /* A shared disk's speed varies. */
 static const double writes_in_reserve = 1.5;
@@ -15,6 +17,9 @@ static const double writes_in_reserve = 1.5;
 /* A time limit is too short if it leaves less than this share for new work. A run that restores
  * and saves within `cheap_seconds` overruns its limit instead, and so always gains. */
 static const double least_work_share = 0.1, cheap_seconds = 60;
+
+/* In seconds. It lets a small problem finish whatever the limit. */
+static const double unsavable_overrun = 2;
 
 /* The advice leaves room for the checkpoint to grow, and for a batch system's early warning. */
 static const double limit_per_overhead = 3, warning_seconds = 240;
@@ -76,6 +81,7 @@ static bool TimeIsUp(const Schedule *schedule, double elapsed, double writing, S
 static bool CannotGain(const Schedule *schedule, const Outlook *outlook, Standing standing) {
   const double limit = schedule->limits.seconds, elapsed = outlook->elapsed;
   if (limit == 0 || schedule->has_saved) return false;
+  if (schedule->unsavable) return elapsed > limit + unsavable_overrun;
   if (standing == HAS_NOTHING_NEW)
     return !schedule->has_begun && elapsed > fmax((1 - least_work_share) * limit, cheap_seconds);
   return outlook->to_write <= 2 * schedule->timed_bytes &&
@@ -98,7 +104,10 @@ Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standin
   if (standing == HAS_FINISHED && costly_to_redo) return SAVE;
   /* The first checkpoint is not put off on a mere assumption. */
   const double stretched = schedule->timed_bytes > 0 ? least_work_per_write * writing : 0;
-  return unsaved >= (chosen > 0 ? chosen : fmax(default_interval, stretched)) ? SAVE : GO_ON;
+  return unsaved >= (chosen > 0 ? chosen
+                                : PetscClipInterval(stretched, default_interval, longest_interval))
+             ? SAVE
+             : GO_ON;
 }
 
 /* Going on must leave time for as much work as the next save costs. */

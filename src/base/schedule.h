@@ -34,6 +34,7 @@ typedef struct {
   double began_at;                   /* the time that it took to get there */
   bool has_saved;                    /* some work of this run is on the disk */
   bool keeps_deadline;               /* stops for the time limit even if not */
+  const char *unsavable;             /* the work from now on, if it cannot be saved */
   double last_seconds;               /* of the latest save */
   double timed_seconds, timed_bytes; /* of the save that gives the disk's speed */
 } Schedule;

@@ -36,7 +36,8 @@ typedef struct {
   bool seeding;
   int64_t next_seed;
   int64_t visited, expanded; /* over all ranks, after the latest round */
-  LocalIndex level_end;      /* this and the rest serve the progress lines */
+  int64_t expanded_at_start;
+  LocalIndex level_end; /* this and the rest serve the progress lines */
   int64_t expanded_at_last_line;
   double last_line;
 } Search;
@@ -188,13 +189,18 @@ static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
     search->level_end = state->expanded + FrontierCount(&state->frontier);
   }
   /* Checkpoints begin once all seeds are in. */
-  if (search->seeding || !sums->left) PetscFunctionReturn(0);
+  if (search->seeding && sums->left)
+    PetscCall(CheckpointsPollSeeding(state->checkpoints, search->visited > 0));
+  if (search->seeding || search->expanded == search->expanded_at_start) PetscFunctionReturn(0);
   CheckpointStage stage = {
       .name = SEARCH_STAGE, .write = Write, .describe = Describe, .context = search};
   if (SearchNeedsSegment(state, search->visited, search->expanded))
     stage.write_segment = WriteSegment;
-  const CheckpointNeeds needs = {SearchUnsavedBytes(state),
-                                 transient_bytes * (double)state->visited.count};
+  CheckpointNeeds needs = {SearchUnsavedBytes(state),
+                           transient_bytes * (double)state->visited.count};
+  /* Nothing can be saved from the last round until the graph has been numbered and written. */
+  if (!sums->left)
+    needs.to_write += (double)(state->edges * (sizeof(GlobalIndex) + state->step_bytes));
   PetscCall(CheckpointsPoll(state->checkpoints, &stage, needs));
   PetscFunctionReturn(0);
 }
@@ -215,6 +221,7 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
   PetscCall(SearchResume(state, &resumed));
   PetscCallMPI(MPI_Allreduce(&state->expanded, &search->expanded_at_last_line, 1, MPI_INT64_T,
                              MPI_SUM, state->comm));
+  search->expanded_at_start = search->expanded_at_last_line;
   search->last_line = MPI_Wtime();
   search->level_end = state->expanded + FrontierCount(&state->frontier);
   if (!resumed) {

@@ -1,28 +1,12 @@
 /* Assembles the transfer matrix. The weights are not stored: they are computed from the paths'
  * observables whenever they are needed, so a new field or a new s takes no more memory. */
-#include "aij_block.h"
 #include "phason/base/log_events.h"
+#include "phason/matrix/transfer_matrix.h"
 
 enum { PREFETCH_DISTANCE = 24 };
 
 /* A logarithm this large is rounded by 1e-11, which is as much as the residuals allow. */
 static const double largest_log_weight = 1e5;
-
-double TransferMatrixVectorBytes(const TransferMatrix *matrix) {
-  return (double)(matrix->graph->rows * matrix->unfolding.copies * sizeof(double));
-}
-
-PetscErrorCode TransferMatrixCreateVector(const TransferMatrix *matrix, Vec *vector) {
-  const ContractedGraph *graph = matrix->graph;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatrixCheckSize(graph->comm, TransferMatrixRows(matrix), 1, 0));
-  PetscCall(VecCreate(graph->comm, vector));
-  PetscCall(VecSetSizes(*vector, (PetscInt)graph->rows * matrix->unfolding.copies,
-                        (PetscInt)TransferMatrixRows(matrix)));
-  PetscCall(VecSetType(*vector, VECSTANDARD));
-  PetscFunctionReturn(0);
-}
 
 PetscErrorCode TransferMatrixSetField(TransferMatrix *matrix, const Field *field,
                                       bool *too_strong) {
@@ -71,7 +55,7 @@ PetscErrorCode TransferMatrixVisitRows(const TransferMatrix *matrix, RowVisitor 
   const ContractedGraph *graph = matrix->graph;
   const Unfolding *unfolding = &matrix->unfolding;
   Couplings couplings[MIRROR_COUNT];
-  Vec columns = matrix->block->columns;
+  Vec columns = matrix->log_right_columns;
   const double *log_right;
   Row row = {0};
 
@@ -79,7 +63,7 @@ PetscErrorCode TransferMatrixVisitRows(const TransferMatrix *matrix, RowVisitor 
   for (int copy = 0; copy < unfolding->copies; copy++)
     couplings[copy] =
         CouplingsCreate(matrix->shape, &matrix->field, matrix->s, unfolding->frame[copy]);
-  PetscCall(AijBlockScatter(matrix->block, matrix->log_right, columns));
+  PetscCall(TransferMatrixGetColumns(matrix, matrix->log_right, &columns));
   PetscCall(VecGetArrayRead(columns, &log_right));
   PetscCall(PetscMalloc1(graph->longest_row, &row.entries));
   for (LocalIndex r = 0; r < graph->rows; r++) {
@@ -95,59 +79,89 @@ PetscErrorCode TransferMatrixVisitRows(const TransferMatrix *matrix, RowVisitor 
   PetscFunctionReturn(0);
 }
 
+/* One of the two sequential matrices in a MATMPIAIJ: for this rank's own columns, or for its
+ * ghosts. The second numbers its columns in rising global order, as the contracted graph does. */
 typedef struct {
-  Mat aij;
+  Mat mat;
+  const PetscInt *start, *columns;
+  double *values;
+} Block;
+
+typedef struct {
+  Block blocks[2];
+  PetscInt rows;
   unsigned odd_axes;
-  PetscInt *columns;
-  double *values, *log_sums;
+  double *log_sums;
 } Assembly;
 
-/* Several paths can join the same two vertices, so their terms are added. */
-static PetscErrorCode SetRow(const Row *row, void *context) {
-  const Assembly *assembly = context;
+static PetscErrorCode BlockOpen(Block *block) {
+  PetscInt rows;
+  PetscBool done;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < row->count; k++) {
-    const Entry *entry = &row->entries[k];
-    assembly->columns[k] = entry->column;
-    assembly->values[k] =
-        entry->mirror & assembly->odd_axes ? -entry->probability : entry->probability;
+  if (!block->mat) PetscFunctionReturn(0);
+  PetscCall(MatZeroEntries(block->mat));
+  PetscCall(MatGetRowIJ(block->mat, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block->start,
+                        &block->columns, &done));
+  PetscCheck(done, PETSC_COMM_SELF, PETSC_ERR_PLIB, "PETSc does not show the matrix's rows.");
+  PetscCall(MatSeqAIJGetArray(block->mat, &block->values));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode BlockClose(Block *block) {
+  PetscInt rows;
+  PetscBool done;
+
+  PetscFunctionBeginUser;
+  if (!block->mat) PetscFunctionReturn(0);
+  PetscCall(MatSeqAIJRestoreArray(block->mat, &block->values));
+  PetscCall(MatRestoreRowIJ(block->mat, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block->start,
+                            &block->columns, &done));
+  PetscFunctionReturn(0);
+}
+
+/* Several paths can join the same two vertices, so their terms are added. They come nearly in the
+ * order of the columns, so a cursor finds their places. MatSetValues would search a hash table for
+ * every ghost, and take several times as long. */
+static PetscErrorCode SetRow(const Row *row, void *context) {
+  const Assembly *assembly = context;
+  const Entry *entry = row->entries, *end = entry + row->count;
+
+  PetscFunctionBeginHot;
+  for (int ghosts = 0; ghosts < 2 && entry < end; ghosts++) {
+    const Block *block = &assembly->blocks[ghosts];
+    const PetscInt first = block->start[row->index], last = block->start[row->index + 1] - 1;
+    for (PetscInt at = first; entry < end && (ghosts || entry->column < assembly->rows); entry++) {
+      const PetscInt column = entry->column - ghosts * assembly->rows;
+      while (at < last && block->columns[at] < column) at++;
+      while (at > first && block->columns[at] > column) at--;
+      PetscCheck(at <= last && block->columns[at] == column, PETSC_COMM_SELF, PETSC_ERR_PLIB,
+                 "The matrix has no place for an entry.");
+      block->values[at] +=
+          entry->mirror & assembly->odd_axes ? -entry->probability : entry->probability;
+    }
   }
-  PetscCall(MatSetValues(assembly->aij, 1, &row->index, row->count, assembly->columns,
-                         assembly->values, ADD_VALUES));
   if (assembly->log_sums) assembly->log_sums[row->index] = row->log_sum;
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode TransferMatrixAssemble(TransferMatrix *matrix, unsigned odd_axes, Vec log_sums) {
-  Assembly assembly = {.aij = matrix->block->aij, .odd_axes = odd_axes};
-  const LocalIndex longest = matrix->graph->longest_row;
+  Assembly assembly = {.blocks[0].mat = matrix->aij, .odd_axes = odd_axes};
+  Block *blocks = assembly.blocks;
+  PetscBool distributed;
 
   PetscFunctionBeginUser;
-  PetscCall(MatZeroEntries(assembly.aij));
-  PetscCall(PetscMalloc2(longest, &assembly.columns, longest, &assembly.values));
+  PetscCall(MatDestroy(&matrix->mat));
+  PetscCall(MatGetLocalSize(matrix->aij, &assembly.rows, NULL));
+  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix->aij, MATMPIAIJ, &distributed));
+  if (distributed) PetscCall(MatMPIAIJGetSeqAIJ(matrix->aij, &blocks[0].mat, &blocks[1].mat, NULL));
+  for (int k = 0; k < 2; k++) PetscCall(BlockOpen(&blocks[k]));
   if (log_sums) PetscCall(VecGetArrayWrite(log_sums, &assembly.log_sums));
   LOGGED_CALL(EVENT_ASSEMBLE, TransferMatrixVisitRows(matrix, SetRow, &assembly));
   if (log_sums) PetscCall(VecRestoreArrayWrite(log_sums, &assembly.log_sums));
-  PetscCall(PetscFree2(assembly.columns, assembly.values));
-  PetscCall(MatAssemblyBegin(assembly.aij, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(assembly.aij, MAT_FINAL_ASSEMBLY));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode TransferMatrixCountEntries(const TransferMatrix *matrix, int64_t *entries) {
-  MatInfo size;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatGetInfo(matrix->block->aij, MAT_LOCAL, &size));
-  PetscCallMPI(MPI_Allreduce(&(int64_t){(int64_t)size.nz_used}, entries, 1, MPI_INT64_T, MPI_SUM,
-                             matrix->graph->comm));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode TransferMatrixGetColumns(const TransferMatrix *matrix, Vec vector, Vec *columns) {
-  PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(matrix->block->columns, columns));
-  PetscCall(AijBlockScatter(matrix->block, vector, *columns));
+  for (int k = 0; k < 2; k++) PetscCall(BlockClose(&blocks[k]));
+  PetscCall(MatAssemblyBegin(matrix->aij, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(matrix->aij, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatrixToChosenType(matrix->aij, &matrix->mat));
   PetscFunctionReturn(0);
 }

@@ -83,19 +83,21 @@ static PetscErrorCode StartPaths(Propagation *propagation, LocalIndex surface) {
                   PathLink(row, propagation->components->frame[surface]));
 }
 
-static PetscErrorCode StorePath(const Builder *builder, const PartialPath *partial, int32_t row) {
-  ContractedGraph *component = &builder->contracted[partial->label];
-  MappedBuffer *rows = &component->path_rows;
+PetscErrorCode ContractedGraphAppend(ContractedGraph *graph, int32_t row, const Path *path) {
+  const size_t count = (size_t)graph->path_count + 1;
 
   PetscFunctionBeginHot;
-  PetscCheck(component->path_count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
+  PetscCheck(count < INT32_MAX, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "One rank would hold over 2^31 entries of the transfer matrix. Run on more ranks.");
-  PetscCall(
-      MappedBufferReserve(&component->paths, (component->path_count + 1) * component->path_bytes));
-  PetscCall(MappedBufferReserve(rows, (component->path_count + 1) * sizeof row));
-  ((int32_t *)rows->data)[component->path_count] = row;
-  memcpy(PathAt(component, component->path_count++), PathOf(partial), component->path_bytes);
+  PetscCall(MappedBufferReserve(&graph->paths, count * graph->path_bytes));
+  PetscCall(MappedBufferReserve(&graph->path_rows, count * sizeof row));
+  ((int32_t *)graph->path_rows.data)[graph->path_count] = row;
+  memcpy(PathAt(graph, graph->path_count++), path, graph->path_bytes);
   PetscFunctionReturn(0);
+}
+
+static PetscErrorCode StorePath(const Builder *builder, const PartialPath *partial, int32_t row) {
+  return ContractedGraphAppend(&builder->contracted[partial->label], row, PathOf(partial));
 }
 
 /* Puts a path in the frame of the vertex at which it ends. */

@@ -1,11 +1,12 @@
-/* Puts a contracted graph in the order of its matrix: rows by length, paths by row, and columns
- * numbered on each rank. */
+/* Puts a contracted graph in the order of its matrix: each path on the rank of its row, sorted by
+ * row and column, and the columns numbered on each rank. */
 #include <inttypes.h>
 
-#include "halo.h"
+#include "phason/base/exchange.h"
 #include "phason/base/log_events.h"
 #include "phason/base/progress.h"
-#include "phason/matrix/contracted_graph.h"
+#include "phason/base/spread_array.h"
+#include "row_numbers.h"
 
 static int64_t index_limit = PETSC_MAX_INT;
 
@@ -19,7 +20,7 @@ static void SwapPaths(const ContractedGraph *graph, LocalIndex first, LocalIndex
 }
 
 /* A counting sort in place: a second copy of the paths would set the run's peak of memory. */
-static PetscErrorCode SortByRow(ContractedGraph *graph) {
+static PetscErrorCode SortByRow(ContractedGraph *graph, PETSC_UNUSED Checkpoints *checkpoints) {
   int32_t *path_row = graph->path_rows.data;
   LocalIndex *next;
 
@@ -52,15 +53,121 @@ static PetscErrorCode SortByRow(ContractedGraph *graph) {
   PetscFunctionReturn(0);
 }
 
+/* An insertion sort, since most rows have a few paths. Shell's gaps take care of the others. */
+static PetscErrorCode SortByColumn(ContractedGraph *graph, PETSC_UNUSED Checkpoints *checkpoints) {
+  for (const LocalIndex *start = graph->path_start; start < graph->path_start + graph->rows;
+       start++) {
+    LocalIndex gap = 1;
+    while (gap < (start[1] - start[0]) / 9) gap = 3 * gap + 1;
+    for (; gap > 0; gap /= 3)
+      for (LocalIndex next = start[0] + gap; next < start[1]; next++)
+        for (LocalIndex p = next;
+             p - gap >= start[0] && PathAt(graph, p - gap)->link > PathAt(graph, p)->link; p -= gap)
+          SwapPaths(graph, p - gap, p);
+  }
+  return 0;
+}
+
 static void SetColumn(Path *path, int64_t column) {
   path->link = PathLink(column, PathMirror(path));
 }
 
-/* Makes the halo, and turns global columns into local ones. */
-static PetscErrorCode LocaliseColumns(ContractedGraph *graph) {
+/* Turns the columns from vertices into rows. */
+static PetscErrorCode RenumberColumns(ContractedGraph *graph, Checkpoints *checkpoints) {
+  const SpreadArray rows = {graph->comm, graph->vertex_start, graph->row_of_vertex, checkpoints,
+                            "ordering the columns"};
+  MappedBuffer buffer = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(MappedBufferReserve(&buffer, (size_t)graph->path_count * sizeof(GlobalIndex)));
+  GlobalIndex *columns = buffer.data;
+  for (LocalIndex p = 0; p < graph->path_count; p++) columns[p] = PathColumn(PathAt(graph, p));
+  const PetscErrorCode code = SpreadArrayGet(&rows, graph->path_count, columns, columns);
+  for (LocalIndex p = 0; p < graph->path_count && !code; p++)
+    SetColumn(PathAt(graph, p), columns[p]);
+  MappedBufferFree(&buffer);
+  PetscCall(code);
+  PetscFunctionReturn(0);
+}
+
+/* A record is a LocalIndex, the path's row on its new rank, and then the path. */
+typedef struct {
+  ContractedGraph *graph;
+  ContractedGraph old; /* its paths are taken from the end, so that they can shrink */
+  Checkpoints *checkpoints;
+  Exchange *exchange;
+  int ranks;
+} Move;
+
+static PetscErrorCode PostPath(void *context, PETSC_UNUSED int64_t item) {
+  Move *move = context;
+  ContractedGraph *old = &move->old;
+  const LocalIndex p = --old->path_count;
+  const GlobalIndex row = old->row_of_vertex[((const int32_t *)old->path_rows.data)[p]];
+  const int rank = RankOfIndex(old->row_start, move->ranks, row);
+  void *record;
+
+  PetscFunctionBeginHot;
+  PetscCall(ExchangePost(move->exchange, rank, sizeof(LocalIndex) + old->path_bytes, &record));
+  *(LocalIndex *)record = row - old->row_start[rank];
+  memcpy((LocalIndex *)record + 1, PathAt(old, p), old->path_bytes);
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ReceivePaths(void *move, ExchangeBatch *batch) {
+  ContractedGraph *graph = ((Move *)move)->graph;
+
+  PetscFunctionBeginUser;
+  for (size_t at = 0; at < batch->bytes; at += sizeof(LocalIndex) + graph->path_bytes) {
+    const LocalIndex *row = (const void *)((const char *)batch->records + at);
+    PetscCall(ContractedGraphAppend(graph, (int32_t)*row, (const Path *)(row + 1)));
+  }
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode AfterRound(void *context, PETSC_UNUSED const ExchangeSums *sums) {
+  Move *move = context;
+  ContractedGraph *old = &move->old;
+
+  PetscFunctionBeginUser;
+  MappedBufferShrink(&old->paths, (size_t)old->path_count * old->path_bytes);
+  MappedBufferShrink(&old->path_rows, (size_t)old->path_count * sizeof(int32_t));
+  if (!old->serial && ProgressDue())
+    PetscCall(ProgressPrint(old->comm, "moving the rows to their ranks"));
+  PetscCall(CheckpointsPoll(move->checkpoints, NULL, (CheckpointNeeds){0}));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode MovePaths(ContractedGraph *graph, Checkpoints *checkpoints) {
+  Move move = {.graph = graph, .old = *graph, .checkpoints = checkpoints};
+  const ExchangeLoop loop = {.context = &move,
+                             .receive = ReceivePaths,
+                             .items = graph->path_count,
+                             .post_item = PostPath,
+                             .after_round = AfterRound};
+  int rank;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(graph->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(graph->comm, &move.ranks));
+  graph->first_row = graph->row_start[rank];
+  graph->rows = graph->row_start[rank + 1] - graph->first_row;
+  graph->paths = graph->path_rows = (MappedBuffer){0};
+  graph->path_count = 0;
+  const PetscErrorCode code = ExchangeRunOnce(graph->comm, &move.exchange, &loop);
+  MappedBufferFree(&move.old.paths);
+  MappedBufferFree(&move.old.path_rows);
+  PetscCall(code);
+  PetscCall(MatrixCheckSize(graph->comm, graph->all_rows, 1, graph->path_count));
+  PetscFunctionReturn(0);
+}
+
+/* Lists the ghosts, and turns global columns into local ones. */
+static PetscErrorCode LocaliseColumns(ContractedGraph *graph,
+                                      PETSC_UNUSED Checkpoints *checkpoints) {
   MappedBuffer column_buffer = {0}, path_buffer = {0};
   PetscInt count = 0;
-  int ghosts = 0;
+  LocalIndex ghosts = 0;
 
   PetscFunctionBeginUser;
   PetscCall(MappedBufferReserve(&column_buffer, graph->path_count * sizeof(PetscInt)));
@@ -69,7 +176,7 @@ static PetscErrorCode LocaliseColumns(ContractedGraph *graph) {
   for (LocalIndex p = 0; p < graph->path_count; p++) {
     const GlobalIndex column = PathColumn(PathAt(graph, p));
     if (column >= graph->first_row && column < graph->first_row + graph->rows) {
-      SetColumn(PathAt(graph, p), graph->row_of_vertex[column - graph->first_row]);
+      SetColumn(PathAt(graph, p), column - graph->first_row);
       continue;
     }
     columns[count] = (PetscInt)column;
@@ -81,45 +188,27 @@ static PetscErrorCode LocaliseColumns(ContractedGraph *graph) {
     SetColumn(PathAt(graph, paths[k]), graph->rows + ghosts - 1);
   }
   MappedBufferFree(&path_buffer);
-  PetscCall(HaloCreate(graph->comm, graph->first_row, ghosts, columns, &graph->halo));
+  graph->ghost_count = ghosts;
+  PetscCall(PetscMalloc1(ghosts, &graph->ghosts));
+  for (LocalIndex k = 0; k < ghosts; k++) graph->ghosts[k] = columns[k];
   MappedBufferFree(&column_buffer);
-  int32_t *sent = graph->halo->sent_rows;
-  for (int k = 0; k < graph->halo->sent.total; k++) sent[k] = graph->row_of_vertex[sent[k]];
-  PetscFunctionReturn(0);
-}
-
-/* Puts together the rows of one length. Most rows are short, so a product otherwise spends most of
- * its time on mispredicted loops. */
-static PetscErrorCode OrderRowsByLength(ContractedGraph *graph) {
-  enum { LONG_ROW = 63 };
-  int32_t start[LONG_ROW + 2] = {0}, *path_row = graph->path_rows.data;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(graph->rows, &graph->row_of_vertex));
-  int32_t *length = graph->row_of_vertex;
-  for (LocalIndex p = 0; p < graph->path_count; p++)
-    length[path_row[p]] += length[path_row[p]] < LONG_ROW;
-  for (LocalIndex row = 0; row < graph->rows; row++) start[length[row] + 1]++;
-  for (int k = 0; k <= LONG_ROW; k++) start[k + 1] += start[k];
-  for (LocalIndex row = 0; row < graph->rows; row++)
-    graph->row_of_vertex[row] = start[length[row]]++;
-  for (LocalIndex p = 0; p < graph->path_count; p++)
-    path_row[p] = graph->row_of_vertex[path_row[p]];
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode Order(ContractedGraph *graph, int component, Checkpoints *checkpoints) {
-  static PetscErrorCode (*const steps[])(ContractedGraph *) = {OrderRowsByLength, LocaliseColumns,
-                                                               SortByRow};
-  const double more_memory[] = {(double)(graph->rows * sizeof(int32_t)),
-                                (double)(graph->path_count * 2 * sizeof(PetscInt)),
-                                (double)(graph->rows * 2 * sizeof(LocalIndex))};
+  static const struct {
+    PetscErrorCode (*run)(ContractedGraph *, Checkpoints *);
+    int64_t row_bytes, path_bytes; /* the memory that it takes */
+  } steps[] = {{RowsNumber, 40, 16},     {RenumberColumns, 0, 8}, {MovePaths, 0, 8},
+               {LocaliseColumns, 0, 16}, {SortByRow, 16, 0},      {SortByColumn, 0, 0}};
 
   PetscFunctionBeginUser;
-  PetscCall(MatrixCheckSize(graph->comm, graph->all_rows, 1, graph->path_count));
+  PetscCall(MatrixCheckSize(graph->comm, graph->all_rows, 1, graph->path_count + graph->rows));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(steps); k++) {
-    PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, more_memory[k]}));
-    LOGGED_CALL(EVENT_ORDER_ROWS, steps[k](graph));
+    const int64_t bytes =
+        graph->rows * steps[k].row_bytes + graph->path_count * steps[k].path_bytes;
+    PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, (double)bytes}));
+    LOGGED_CALL(EVENT_ORDER_ROWS, steps[k].run(graph, checkpoints));
     if (!graph->serial && ProgressDue())
       PetscCall(ProgressPrint(graph->comm, "ordering component %d  %" PRId64 " rows", component + 1,
                               graph->all_rows));
@@ -155,7 +244,9 @@ PetscErrorCode ContractedGraphsDestroy(int count, ContractedGraph **contracted) 
     PetscCall(PetscFree(graph->path_start));
     MappedBufferFree(&graph->paths);
     MappedBufferFree(&graph->path_rows);
-    PetscCall(HaloDestroy(&graph->halo));
+    PetscCall(PetscFree(graph->row_start));
+    PetscCall(PetscFree(graph->ghosts));
+    PetscCall(PetscFree(graph->vertex_start));
     PetscCall(PetscFree(graph->row_of_vertex));
   }
   PetscCall(PetscFree(*contracted));

@@ -66,8 +66,8 @@ static void AddSolution(json_t **tree, const Graph *graph, const Solution *solut
                      ValueNumber(solution->left_residual), "stiffness",
                      ValueNumber(solution->stiffness_residual)));
   ValueSet(tree, "matrix",
-           json_pack("{sI sI}", "rows", (json_int_t)solution->matrix_rows, "entries",
-                     (json_int_t)solution->matrix_entries));
+           json_pack("{sI sI ss}", "rows", (json_int_t)solution->matrix_rows, "entries",
+                     (json_int_t)solution->matrix_entries, "type", solution->matrix_type));
 }
 
 /* The results are NULL if one of their numbers was not finite. */

@@ -3,9 +3,6 @@
 #include "candidates.h"
 #include "phason/base/progress.h"
 
-/* For how long ranks solve serial candidates before they synchronise, so that a run can stop. */
-static const double seconds_apart = 0.25;
-
 /* Applies `find` to the candidates whose free energy ties with *lowest, or to all if that is NULL.
  */
 typedef struct {
@@ -24,7 +21,7 @@ static bool Ties(const Pass *pass, const Eigenproblem *problem, const Summary *s
 }
 
 /* Moves on by one candidate, or to the end if it diverges. */
-static PetscErrorCode Advance(const Candidates *candidates, Pass *pass) {
+static PetscErrorCode Advance(Candidates *candidates, Pass *pass) {
   Eigenproblem *problem = &candidates->problems[pass->next];
   Summary *summary = &candidates->summaries[pass->next++];
 
@@ -35,7 +32,9 @@ static PetscErrorCode Advance(const Candidates *candidates, Pass *pass) {
   /* Components differ little in s, so the one before gives a fresh one its start. */
   if (pass->before && !problem->matrix.log_right && problem->state.phase == PHASE_FREE_ENERGY)
     problem->matrix.s = pass->before->matrix.s;
+  const int64_t phase = problem->state.phase;
   PetscCall(pass->find(problem, summary));
+  if (problem->state.phase != phase) candidates->saving.advanced = true;
   pass->before = problem;
   if (summary->diverged) pass->next = candidates->count;
   PetscFunctionReturn(0);
@@ -45,17 +44,14 @@ static PetscErrorCode SolveSerial(Candidates *candidates, Pass pass) {
   PetscFunctionBeginUser;
   pass.serial = true;
   for (int left = 1; left;) {
-    const double end = MPI_Wtime() + seconds_apart;
-    while (pass.next < candidates->count && MPI_Wtime() < end)
-      PetscCall(Advance(candidates, &pass));
-    int news[] = {candidates->count - pass.next, candidates->saving.advanced};
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, news, 2, MPI_INT, MPI_MAX, candidates->comm));
-    left = news[0];
-    candidates->saving.advanced = news[1];
+    do
+      if (pass.next < candidates->count) PetscCall(Advance(candidates, &pass));
+    while (pass.next < candidates->count && MPI_Wtime() < candidates->saving.poll_due);
+    left = candidates->count - pass.next;
+    PetscCall(SavingPollApart(&candidates->saving, &left));
     if (ProgressDue())
       PetscCall(
           ProgressPrint(candidates->progress_comm, "solving small components  %d left", left));
-    PetscCall(SavingPoll(&candidates->saving, 0));
   }
   PetscFunctionReturn(0);
 }

@@ -87,25 +87,6 @@ static PetscErrorCode ReadVersion1(Hdf5File *h5, int count, Record *records) {
   PetscFunctionReturn(0);
 }
 
-/* Copies between a vector and `values`, which are in the order of the branch vertices. That order
- * does not depend on the ranks. */
-static PetscErrorCode Reorder(const TransferMatrix *matrix, Vec vector, double *values,
-                              bool reading) {
-  const int64_t copies = matrix->unfolding.copies;
-  const double *from = values;
-  double *to = values;
-
-  PetscFunctionBeginUser;
-  PetscCall(reading ? VecGetArrayWrite(vector, &to) : VecGetArrayRead(vector, &from));
-  for (LocalIndex vertex = 0; vertex < matrix->graph->rows; vertex++) {
-    const LocalIndex row = matrix->graph->row_of_vertex[vertex];
-    for (int copy = 0; copy < copies; copy++)
-      to[(reading ? row : vertex) * copies + copy] = from[(reading ? vertex : row) * copies + copy];
-  }
-  PetscCall(reading ? VecRestoreArrayWrite(vector, &to) : VecRestoreArrayRead(vector, &from));
-  PetscFunctionReturn(0);
-}
-
 /* One vector at a time, so that only one is ever held twice. */
 static PetscErrorCode MoveVectors(const Candidates *candidates, int k, int64_t count, Hdf5File *h5,
                                   bool reading) {
@@ -119,12 +100,13 @@ static PetscErrorCode MoveVectors(const Candidates *candidates, int k, int64_t c
   PetscFunctionBeginUser;
   for (int kind = 0; kind < PetscMin(count, VECTOR_KINDS); kind++) {
     PetscCall(PetscSNPrintf(name, sizeof name, "%s_%d", names[kind], k));
-    PetscCall(MappedBufferReserve(&values, (size_t)TransferMatrixVectorBytes(matrix)));
+    PetscCall(MappedBufferReserve(
+        &values, (size_t)(matrix->graph->vertices * matrix->unfolding.copies) * sizeof(double)));
     const Hdf5Array array = {name, HDF5_DOUBLE, (size_t)matrix->unfolding.copies,
-                             matrix->graph->rows, values.data};
+                             matrix->graph->vertices, values.data};
     if (reading) PetscCall(TransferMatrixCreateVector(matrix, vectors[kind]));
     if (reading) PetscCall(Hdf5ReadArray(h5, array));
-    PetscCall(Reorder(matrix, *vectors[kind], values.data, reading));
+    PetscCall(TransferMatrixByVertex(matrix, *vectors[kind], values.data, reading));
     if (!reading) PetscCall(Hdf5WriteArray(h5, array));
   }
   MappedBufferFree(&values);
@@ -231,17 +213,19 @@ PetscErrorCode CandidatesResume(Candidates *candidates, Checkpoints *checkpoints
 
   PetscFunctionBeginUser;
   candidates->stage = (CheckpointStage){"solve", Write, Read, Describe, .context = candidates};
-  *saving = (Saving){.checkpoints = checkpoints, .stage = &candidates->stage};
+  *saving =
+      (Saving){.checkpoints = checkpoints, .stage = &candidates->stage, .comm = candidates->comm};
   for (int k = 0; k < candidates->count; k++) {
     const TransferMatrix *matrix = &candidates->problems[k].matrix;
     const double bytes = matrix->graph->serial ? 0 : TransferMatrixVectorBytes(matrix);
     saving->to_write += 2 * bytes;
-    saving->scratch = PetscMax(saving->scratch, bytes);
+    saving->scratch = PetscMax(saving->scratch, 2 * bytes);
   }
-  saving->to_write += saving->scratch;
+  saving->to_write += saving->scratch / 2;
   PetscCall(
       CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, saving->to_write + saving->scratch}));
   PetscCall(CheckpointsResume(checkpoints, &candidates->stage, &resumed));
   saving->advanced = false;
+  PetscCall(SavingPollApart(saving, &(int){0}));
   PetscFunctionReturn(0);
 }

@@ -29,7 +29,7 @@ static const struct {
   double eigen_goal, linear_goal; /* relative residuals */
 } attempts[ATTEMPTS] = {
     [LOOSE] = {0, 1e-9, 3e-10},            /* the first after a warm start */
-    [USUAL] = {ANY_REASON, 1e-10, 1e-12},  /* the first otherwise */
+    [USUAL] = {ANY_REASON, 1e-10, 1e-11},  /* the first otherwise */
     [DIRECT] = {ANY_REASON, 1e-10, 0},     /* by elimination, if the matrix is small */
     [STRICT] = {INACCURATE, 1e-12, 1e-14}, /* with the large Krylov basis */
     [MEANS_ONLY] = {INACCURATE, 1e-9, 0}}; /* for a caller that needs no stiffness */

@@ -8,6 +8,8 @@
 /* The state, a solver's operands, and a small Krylov basis with its work space. */
 enum { USUAL_VECTORS = 15 };
 
+static const double seconds_apart = 0.25;
+
 PetscErrorCode EigenproblemSetField(Eigenproblem *problem, const Field *field, bool warm) {
   TransferMatrix *matrix = &problem->matrix;
   bool too_strong, known;
@@ -105,19 +107,33 @@ PetscErrorCode EigenproblemEndTask(Eigenproblem *problem) {
   return VecDestroy(&problem->iterate);
 }
 
+/* A checkpoint has none of a serial problem's vectors, so only a finished phase counts. */
 void EigenproblemNoteAdvance(const Eigenproblem *problem) {
-  if (problem->saving) problem->saving->advanced = true;
+  if (problem->saving && !problem->matrix.graph->serial) problem->saving->advanced = true;
 }
 
-PetscErrorCode SavingPoll(const Saving *saving, double more_memory) {
+static PetscErrorCode Poll(const Saving *saving, double more_memory) {
   const CheckpointNeeds needs = {saving->to_write, saving->scratch + more_memory};
   return CheckpointsPoll(saving->checkpoints, saving->advanced ? saving->stage : NULL, needs);
 }
 
+PetscErrorCode SavingPollApart(Saving *saving, int *left) {
+  int news[] = {*left, saving->advanced};
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, news, 2, MPI_INT, MPI_MAX, saving->comm));
+  *left = news[0];
+  saving->advanced = news[1];
+  PetscCall(Poll(saving, 0));
+  saving->poll_due = MPI_Wtime() + seconds_apart;
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode EigenproblemPoll(const Eigenproblem *problem, double more_memory) {
-  const Saving *saving = problem->saving;
-  const bool possible = saving && (!problem->matrix.graph->serial || saving->while_serial);
-  return possible ? SavingPoll(saving, more_memory) : 0;
+  Saving *saving = problem->saving;
+  if (!saving) return 0;
+  if (!problem->matrix.graph->serial) return Poll(saving, more_memory);
+  return MPI_Wtime() < saving->poll_due ? 0 : SavingPollApart(saving, &(int){1});
 }
 
 PetscErrorCode EigenproblemCountProducts(Eigenproblem *problem, int products) {

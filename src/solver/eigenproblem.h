@@ -59,8 +59,9 @@ typedef struct {
   Checkpoints *checkpoints;
   const CheckpointStage *stage;
   double to_write, scratch;
-  bool advanced;     /* beyond the state that this run began with */
-  bool while_serial; /* no other rank takes part in a poll, so a serial problem can make one */
+  bool advanced;   /* beyond the state that this run began with */
+  MPI_Comm comm;   /* of all ranks, which take part in every poll */
+  double poll_due; /* on MPI_Wtime's clock, while the ranks solve serial problems apart */
 } Saving;
 
 typedef struct {
@@ -114,14 +115,21 @@ PetscErrorCode EigenproblemEndTask(Eigenproblem *problem);
  * time limit waits, and even the shortest runs come to the end. */
 void EigenproblemNoteAdvance(const Eigenproblem *problem);
 
-/* CheckpointsPoll, before taking more memory. A serial problem can seldom make one. */
-PetscErrorCode SavingPoll(const Saving *saving, double more_memory);
+/* Collective on all ranks, each of which calls it a few times a second while they solve serial
+ * problems apart. It polls, and turns *left into the most work that any rank has left. */
+PetscErrorCode SavingPollApart(Saving *saving, int *left);
+
+/* CheckpointsPoll, before taking more memory. For a serial problem it is SavingPollApart, if due.
+ */
 PetscErrorCode EigenproblemPoll(const Eigenproblem *problem, double more_memory);
 
 /* Counts products with the matrix, prints a progress line if one is due, and polls. */
 PetscErrorCode EigenproblemCountProducts(Eigenproblem *problem, int products);
 
 /* eigenvectors.c */
+
+/* A tolerance that asks only for a few power steps. */
+enum { POWER_STEPS = 0 };
 
 /* Each improves one eigenvector of the assembled matrix, to about `tolerance` in the root mean
  * square over the rows, and sets its residual. The right one is absorbed in r and in the matrix. */

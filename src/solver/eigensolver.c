@@ -9,14 +9,16 @@ enum { DEGREE = 4 }; /* even: p(T) = T^3 (1 + T) / 2 */
 
 static const char options[] = "-eps_* or -st_*";
 
+static const double least_target_gap = 1e-4;
+
+/* SLEPc cannot be stopped while it solves a projected problem, so that is kept this small. */
+enum { MOST_PROJECTED = 200 };
+
 static const double spectrum_tolerance = 1e-11, largest_spectrum_residual = 1e-9;
 
 /* y = p(T) x, or S^-1 p(T') S x. */
-static PetscErrorCode ApplyPolynomial(Mat mat, Vec x, Vec y) {
-  Shell *shell;
-
+static PetscErrorCode ApplyPolynomial(const Shell *shell, Vec x, Vec y) {
   PetscFunctionBeginUser;
-  PetscCall(MatShellGetContext(mat, &shell));
   if (shell->scale) PetscCall(VecPointwiseMult(y, x, shell->scale));
   for (int power = 0; power < DEGREE; power += 2) {
     PetscCall(ShellMultiply(shell, power || shell->scale ? y : x, shell->work));
@@ -24,6 +26,71 @@ static PetscErrorCode ApplyPolynomial(Mat mat, Vec x, Vec y) {
   }
   PetscCall(VecAXPBY(y, 0.5, 0.5, shell->work));
   if (shell->scale) PetscCall(VecPointwiseDivide(y, y, shell->scale));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ApplyTransform(ST st, Vec x, Vec y) {
+  Shell *shell;
+
+  PetscFunctionBeginUser;
+  PetscCall(STShellGetContext(st, &shell));
+  PetscCall(ApplyPolynomial(shell, x, y));
+  PetscFunctionReturn(0);
+}
+
+/* y = S^-1 T' S x. */
+static PetscErrorCode ApplyTransposed(Mat mat, Vec x, Vec y) {
+  Shell *shell;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(mat, &shell));
+  PetscCall(VecPointwiseMult(shell->work, x, shell->scale));
+  PetscCall(ShellMultiply(shell, shell->work, y));
+  PetscCall(VecPointwiseDivide(y, y, shell->scale));
+  PetscFunctionReturn(0);
+}
+
+/* T, or S^-1 T' S, with all its entries and a whole diagonal. */
+static PetscErrorCode CopyEntries(const Shell *shell, Mat *copy) {
+  PetscFunctionBeginUser;
+  PetscCall(MatrixShiftedCopy(shell->problem->matrix.mat, 1, 0, copy));
+  if (!shell->scale) PetscFunctionReturn(0);
+  PetscCall(MatTranspose(*copy, MAT_INPLACE_MATRIX, copy));
+  PetscCall(VecCopy(shell->scale, shell->work));
+  PetscCall(VecReciprocal(shell->work));
+  PetscCall(MatDiagonalScale(*copy, shell->work, shell->scale));
+  PetscFunctionReturn(0);
+}
+
+/* Gives SLEPc the matrix, and the polynomial unless the options choose another transform or a
+ * method that takes none. The caller destroys *mat. */
+static PetscErrorCode SetTransform(EPS eps, Shell *shell, Mat *mat) {
+  PetscBool chosen, polynomial, inverts;
+  ST st;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSGetST(eps, &st));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-st_type", &chosen));
+  if (chosen)
+    PetscCall(PetscObjectTypeCompare((PetscObject)st, STSHELL, &polynomial));
+  else
+    PetscCall(
+        PetscObjectTypeCompareAny((PetscObject)eps, &polynomial, EPSKRYLOVSCHUR, EPSARNOLDI, ""));
+  if (polynomial) {
+    PetscCall(STSetType(st, STSHELL));
+    PetscCall(STShellSetContext(st, shell));
+    PetscCall(STShellSetApply(st, ApplyTransform));
+    *mat = shell->scale ? shell->mat : shell->problem->matrix.mat;
+    PetscFunctionReturn(PetscObjectReference((PetscObject)*mat));
+  }
+  PetscCall(CopyEntries(shell, mat));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)st, &inverts, STSINVERT, STCAYLEY, ""));
+  if (!inverts) PetscFunctionReturn(0);
+  /* The leading eigenvalue is the nearest to any number above the greatest row sum. */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-eps_target", &chosen));
+  if (!chosen)
+    PetscCall(EPSSetTarget(eps, exp(shell->problem->result.right_residual) + least_target_gap));
+  PetscCall(EPSSetWhichEigenpairs(eps, EPS_TARGET_MAGNITUDE));
   PetscFunctionReturn(0);
 }
 
@@ -85,6 +152,8 @@ static PetscErrorCode KeepEstimate(EPS eps, PetscInt restarts, PetscInt converge
   PetscCall(EPSGetBV(eps, &basis));
   PetscCall(BVCopyVec(basis, 0, problem->iterate));
   EigenproblemNoteAdvance(problem);
+  /* Only the polynomial polls at each product. */
+  PetscCall(EigenproblemCountProducts(problem, 0));
   PetscFunctionReturn(0);
 }
 
@@ -93,15 +162,18 @@ PetscErrorCode EigensolverSolve(Eigenproblem *problem, Vec scale, double toleran
   PetscInt converged;
   bool resumed;
   EPS eps;
+  Mat mat;
 
   PetscFunctionBeginUser;
   PetscCall(EigenproblemBeginTask(problem, scale ? TASK_LEFT : TASK_RIGHT, vector, &resumed));
-  PetscCall(ShellSetUp(&shell, ApplyPolynomial));
+  PetscCall(ShellSetUp(&shell, ApplyTransposed));
   for (;;) { /* with the small basis, and then with the large one */
     PetscCall(CreateForLeading(problem, tolerance, &eps));
     PetscCall(EPSMonitorSet(eps, KeepEstimate, problem, NULL));
     PetscCall(EPSSetInitialSpace(eps, 1, &vector));
-    PetscCall(Run(problem, eps, shell.mat, &converged));
+    PetscCall(SetTransform(eps, &shell, &mat));
+    PetscCall(Run(problem, eps, mat, &converged));
+    PetscCall(MatDestroy(&mat));
     if (converged) PetscCall(EPSGetEigenvector(eps, 0, vector, NULL));
     PetscCall(EPSDestroy(&eps));
     if (converged || problem->state.large_basis) break;
@@ -114,18 +186,17 @@ PetscErrorCode EigensolverSolve(Eigenproblem *problem, Vec scale, double toleran
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode EigensolverCheckOptions(Shell *shell) {
-  ErrorTrap trap;
-  bool broke;
-  EPS eps;
+PetscErrorCode EigensolverTakePowerSteps(Eigenproblem *problem, Vec scale, Vec vector) {
+  Shell shell = {.problem = problem, .scale = scale};
+  Vec halfway;
 
   PetscFunctionBeginUser;
-  PetscCall(CreateForLeading(shell->problem, 1e-10, &eps));
-  PetscCall(EPSSetOperators(eps, shell->mat, NULL));
-  PetscCall(ErrorTrapBegin(&trap));
-  PetscCall(
-      ErrorTrapEnd(&trap, shell->problem->matrix.graph->comm, EPSSetUp(eps), options, &broke));
-  PetscCall(EPSDestroy(&eps));
+  PetscCall(ShellSetUp(&shell, ApplyTransposed));
+  PetscCall(VecDuplicate(vector, &halfway));
+  PetscCall(ApplyPolynomial(&shell, vector, halfway));
+  PetscCall(ApplyPolynomial(&shell, halfway, vector));
+  PetscCall(VecDestroy(&halfway));
+  PetscCall(ShellTearDown(&shell));
   PetscFunctionReturn(0);
 }
 
@@ -137,10 +208,13 @@ static PetscErrorCode CountRestart(EPS eps, PetscInt restarts, PetscInt converge
   return EigenproblemCountProducts(problem, (int)basis / 2);
 }
 
-/* This works on T itself, since p(T) would change the order of the eigenvalues. */
+/* This works on T itself whatever the -st_type, since a transform would change the order of the
+ * eigenvalues. */
 PetscErrorCode ComputeSpectrum(Eigenproblem *problem, int count, Eigenvalue *eigenvalues) {
   PetscInt basis, converged;
+  PetscBool transforms;
   EPS eps;
+  ST st;
 
   PetscFunctionBeginUser;
   PetscCall(EigenproblemAssemble(problem, 0, NULL));
@@ -149,7 +223,13 @@ PetscErrorCode ComputeSpectrum(Eigenproblem *problem, int count, Eigenvalue *eig
   PetscCall(EPSSetConvergenceTest(eps, EPS_CONV_ABS));
   PetscCall(EPSSetFromOptions(eps));
   PetscCall(EPSGetDimensions(eps, NULL, &basis, NULL));
-  PetscCall(EPSSetDimensions(eps, count, basis > count ? basis : 2 * count + 24, PETSC_DEFAULT));
+  const PetscInt spare = PetscMin(count + 24, MOST_PROJECTED);
+  PetscCall(EPSSetDimensions(eps, count, basis > count ? basis : count + spare,
+                             basis > count || spare < MOST_PROJECTED ? PETSC_DEFAULT : spare));
+  PetscCall(EPSGetST(eps, &st));
+  PetscCall(
+      PetscObjectTypeCompareAny((PetscObject)st, &transforms, STSINVERT, STCAYLEY, STSHELL, ""));
+  if (transforms) PetscCall(STSetType(st, STSHIFT));
   PetscCall(EPSMonitorSet(eps, CountRestart, problem, NULL));
   PetscCall(Run(problem, eps, problem->matrix.mat, &converged));
   if (converged < count) problem->diverged = DIVERGED_EIGENVECTOR;

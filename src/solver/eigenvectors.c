@@ -14,6 +14,11 @@ static const double worth_solving = 10;
 
 enum { MOST_SPREADING_STEPS = 1000 };
 
+static PetscErrorCode Improve(Eigenproblem *problem, Vec scale, double tolerance, Vec vector) {
+  return tolerance == POWER_STEPS ? EigensolverTakePowerSteps(problem, scale, vector)
+                                  : EigensolverSolve(problem, scale, tolerance, vector);
+}
+
 /* Turns an eigenvector to be positive, with largest entry 1, and replaces the noise. */
 static PetscErrorCode MakePositive(Vec vector, double replacement) {
   double lowest, highest, *entries;
@@ -68,7 +73,7 @@ PetscErrorCode ImproveRightEigenvector(Eigenproblem *problem, double tolerance) 
   /* A run that resumes within the left eigensolver has found this round's right eigenvector. */
   if (problem->result.right_residual > worth_solving * tolerance &&
       problem->state.task != TASK_LEFT) {
-    PetscCall(EigensolverSolve(problem, NULL, tolerance, right));
+    PetscCall(Improve(problem, NULL, tolerance, right));
     PetscCall(Absorb(problem, right, work));
     PetscCall(MeasureRight(problem, right, work));
   }
@@ -127,7 +132,7 @@ PetscErrorCode ImproveLeftEigenvector(Eigenproblem *problem, double tolerance) {
   PetscCall(SpreadProbability(problem, scale, left));
   if (problem->result.left_residual > worth_solving * tolerance) {
     PetscCall(VecPointwiseDivide(left, problem->probability, scale));
-    PetscCall(EigensolverSolve(problem, scale, tolerance, left));
+    PetscCall(Improve(problem, scale, tolerance, left));
     PetscCall(MakePositive(left, 0));
     PetscCall(VecPointwiseMult(problem->probability, left, scale));
     PetscCall(SpreadProbability(problem, scale, left));

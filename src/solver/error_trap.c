@@ -12,7 +12,9 @@ static bool IsBreakdown(PetscErrorCode code) {
 static bool IsRefusal(PetscErrorCode code) {
   return code == PETSC_ERR_SUP || code == PETSC_ERR_ARG_WRONG || code == PETSC_ERR_ARG_OUTOFRANGE ||
          code == PETSC_ERR_ARG_WRONGSTATE || code == PETSC_ERR_ARG_INCOMP ||
-         code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_USER || code == PETSC_ERR_MISSING_FACTOR;
+         code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_USER ||
+         code == PETSC_ERR_MISSING_FACTOR || code == PETSC_ERR_ARG_SIZ ||
+         code == PETSC_ERR_WRONG_MPI_SIZE;
 }
 
 static bool IsInSolver(const char *function) {

@@ -1,8 +1,6 @@
 /* What the eigensolver and the linear solver share. */
 #include "krylov.h"
 
-#include "phason/solver/solver.h"
-
 /* The vectors that SLEPc and GMRES take beyond their bases, at most. */
 enum { WORK_VECTORS = 4 };
 
@@ -49,25 +47,4 @@ PetscInt KrylovRemaining(const Eigenproblem *problem, PetscInt allowed) {
 PetscErrorCode KrylovPoll(const Eigenproblem *problem, PetscInt basis) {
   const double vectors = (double)(basis + WORK_VECTORS);
   return EigenproblemPoll(problem, vectors * TransferMatrixVectorBytes(&problem->matrix));
-}
-
-static PetscErrorCode ApplyIdentity(Mat mat, Vec x, Vec y) {
-  (void)mat;
-  return VecCopy(x, y);
-}
-
-PetscErrorCode SolverCheckOptions(MPI_Comm comm) {
-  enum { ROWS = 1000 };
-  const ContractedGraph graph = {.comm = comm};
-  Eigenproblem problem = {.matrix.graph = &graph};
-  Shell shell = {.problem = &problem};
-
-  PetscFunctionBeginUser;
-  PetscCall(VecCreateMPI(comm, PETSC_DECIDE, ROWS, &problem.probability));
-  PetscCall(ShellSetUp(&shell, ApplyIdentity));
-  PetscCall(EigensolverCheckOptions(&shell));
-  PetscCall(LinearSolverCheckOptions(&shell));
-  PetscCall(ShellTearDown(&shell));
-  PetscCall(VecDestroy(&problem.probability));
-  PetscFunctionReturn(0);
 }

@@ -1,16 +1,17 @@
-/* SLEPc's eigensolver and PETSc's linear solver both work on a polynomial in the transfer matrix,
+/* SLEPc's eigensolver and PETSc's linear solver both use a polynomial in the transfer matrix,
  *
  *     p(T) = T^(d - 1) (1 + T) / 2,
  *
- * which has the same leading eigenvector as T. The power damps the many eigenvalues inside the unit
- * circle without any orthogonalisation, and the last factor damps those on it, which a periodic
- * component has. All that returns an error code is collective. */
+ * the first as its spectral transform and the second in its preconditioner. It has the same leading
+ * eigenvector as T. The power damps the many eigenvalues inside the unit circle without any
+ * orthogonalisation, and the last factor damps those on it, which a periodic component has.
+ * -st_type and -pc_type replace it. All that returns an error code is collective. */
 #ifndef PHASON_SOLVER_KRYLOV_H
 #define PHASON_SOLVER_KRYLOV_H
 
 #include "eigenproblem.h"
 
-/* The context of a shell matrix that is made from T. */
+/* The context of a shell matrix, transform or preconditioner that is made from T. */
 typedef struct {
   Eigenproblem *problem;
   Vec scale;     /* if not NULL, the shell is made from the transpose of T */
@@ -41,12 +42,12 @@ PetscErrorCode KrylovPoll(const Eigenproblem *problem, PetscInt basis);
 
 /* eigensolver.c */
 
-/* Replaces `vector`, a guess, by the leading eigenvector of p(T) or, given a diagonal matrix S as
- * `scale`, of S^-1 p(T') S. Sets `diverged` if SLEPc does not converge. */
+/* Replaces `vector`, a guess, by the leading eigenvector of T or, given a diagonal matrix S as
+ * `scale`, of S^-1 T' S. Sets `diverged` if SLEPc does not converge. */
 PetscErrorCode EigensolverSolve(Eigenproblem *problem, Vec scale, double tolerance, Vec vector);
 
-/* Sets the solver up on a shell as a run would, and refuses options that do not fit. */
-PetscErrorCode EigensolverCheckOptions(Shell *shell);
+/* The same by a few damped power steps, which only improve the guess. */
+PetscErrorCode EigensolverTakePowerSteps(Eigenproblem *problem, Vec scale, Vec vector);
 
 /* linear_solver.c */
 
@@ -57,7 +58,5 @@ PetscErrorCode LinearSolve(Eigenproblem *problem, bool singular, bool guessed, d
 
 /* max |x| for a random b in [0, 1], or infinity if that system could not be solved. */
 PetscErrorCode LinearMagnification(Eigenproblem *problem, bool singular, double *magnification);
-
-PetscErrorCode LinearSolverCheckOptions(Shell *shell);
 
 #endif

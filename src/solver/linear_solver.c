@@ -11,6 +11,9 @@
 
 enum { DEGREE = 8 }; /* of p(T); even */
 
+/* Any other -pc_type is made from 1 - T plus this, since 1 - T itself may be singular. */
+static const double preconditioner_shift = 1e-4;
+
 static const char options[] = "-ksp_* or -pc_*";
 
 /* y = (1 - T) x. If that is singular, adding <x> / d moves its eigenvalue 0 to where the
@@ -56,7 +59,8 @@ static PetscErrorCode CountIteration(KSP ksp, PetscInt iteration, PetscReal norm
 static PetscErrorCode Create(Shell *shell, double tolerance, KSP *ksp) {
   const KrylovLimits limits = KrylovLimitsFor(shell->problem);
   PetscInt basis = limits.basis;
-  PetscBool gmres;
+  PetscBool gmres, without_entries;
+  Mat entries = NULL;
   PC pc;
 
   PetscFunctionBeginUser;
@@ -77,7 +81,12 @@ static PetscErrorCode Create(Shell *shell, double tolerance, KSP *ksp) {
   PetscCall(PetscObjectTypeCompare((PetscObject)*ksp, KSPGMRES, &gmres));
   if (gmres) PetscCall(KSPGMRESGetRestart(*ksp, &basis));
   PetscCall(KrylovPoll(shell->problem, basis));
-  PetscCall(KSPSetOperators(*ksp, shell->mat, shell->mat));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &without_entries, PCSHELL, PCNONE, ""));
+  if (!without_entries)
+    PetscCall(
+        MatrixShiftedCopy(shell->problem->matrix.mat, -1, 1 + preconditioner_shift, &entries));
+  PetscCall(KSPSetOperators(*ksp, shell->mat, entries ? entries : shell->mat));
+  PetscCall(MatDestroy(&entries));
   PetscFunctionReturn(0);
 }
 
@@ -121,19 +130,5 @@ PetscErrorCode LinearMagnification(Eigenproblem *problem, bool singular, double 
   PetscCall(VecDestroy(&product));
   PetscCall(VecDestroy(&b));
   PetscCall(VecDestroy(&x));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode LinearSolverCheckOptions(Shell *shell) {
-  ErrorTrap trap;
-  bool broke;
-  KSP ksp;
-
-  PetscFunctionBeginUser;
-  PetscCall(Create(shell, 1e-10, &ksp));
-  PetscCall(ErrorTrapBegin(&trap));
-  PetscCall(
-      ErrorTrapEnd(&trap, shell->problem->matrix.graph->comm, KSPSetUp(ksp), options, &broke));
-  PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(0);
 }

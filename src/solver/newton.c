@@ -5,6 +5,10 @@
 
 enum { MOST_STEPS = 200, MOST_SWEEPS = 20000 };
 
+/* Power steps serve until ln Lambda is this small, on a matrix with enough rows to gain by it. */
+static const double near_log_eigenvalue = 1e-4;
+enum { LEAST_APPROACH_STEPS = 3, MOST_APPROACH_STEPS = 8, LEAST_APPROACH_ROWS = 10000 };
+
 /* SLEPc gets a matrix whose row sums' logarithms differ by no more than this. */
 static const double balanced_spread = 3;
 
@@ -154,13 +158,35 @@ static PetscErrorCode CorrectPrediction(Eigenproblem *problem) {
   PetscFunctionReturn(0);
 }
 
+/* While s is far off, each change of it spoils the eigenvectors again. So a large problem first
+ * alternates a few power steps with Newton's, and s and the eigenvectors converge together. */
+static PetscErrorCode Approach(Eigenproblem *problem) {
+  SolverState *state = &problem->state;
+  bool usable = true, near = false;
+
+  PetscFunctionBeginUser;
+  if (TransferMatrixRows(&problem->matrix) < LEAST_APPROACH_ROWS || state->task != TASK_NONE ||
+      problem->diverged)
+    PetscFunctionReturn(0);
+  while (state->newton_steps < (near ? LEAST_APPROACH_STEPS : MOST_APPROACH_STEPS)) {
+    PetscCall(Evaluate(problem, POWER_STEPS, POWER_STEPS, &usable));
+    if (!usable) break;
+    problem->matrix.s += problem->result.log_eigenvalue / MeanVolume(problem);
+    near = fabs(problem->result.log_eigenvalue) < near_log_eigenvalue;
+    state->newton_steps++;
+  }
+  if (usable && near) state->tolerance = near_log_eigenvalue;
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode NewtonSolve(Eigenproblem *problem, double right_goal, double left_goal) {
   int64_t *steps = &problem->state.newton_steps;
   Point before = {0};
   bool usable;
 
   PetscFunctionBeginUser;
-  if (problem->warm_started && problem->state.tolerance == 1) PetscCall(CorrectPrediction(problem));
+  if (problem->state.tolerance == 1)
+    PetscCall((problem->warm_started ? CorrectPrediction : Approach)(problem));
   for (; *steps < MOST_STEPS && !problem->diverged; ++*steps) {
     const double tolerance = PetscMin(problem->state.tolerance / 4, loosest_tolerance);
     const double margin =

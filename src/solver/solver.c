@@ -63,10 +63,8 @@ static PetscErrorCode SolveCandidates(Solver *solver, const Field *field, bool a
   const unsigned axes = FieldBrokenMirrors(&solver->tiling->shape, field);
   Checkpoints *checkpoints = solver->contraction.checkpoints;
   Candidates *candidates = &solver->candidates;
-  int ranks;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(candidates->comm, &ranks));
   PetscCall(ContractedGraphsOrder(solver->components->count, solver->contracted, checkpoints));
   if (afresh || axes != solver->unfolded_axes) PetscCall(CandidatesDestroy(candidates));
   if (!candidates->count) PetscCall(CandidatesCreate(solver, axes));
@@ -75,7 +73,6 @@ static PetscErrorCode SolveCandidates(Solver *solver, const Field *field, bool a
     if (candidates->problems[k].matrix.graph->comm != MPI_COMM_NULL)
       PetscCall(EigenproblemSetField(&candidates->problems[k], field, solver->warm));
   PetscCall(CandidatesResume(candidates, checkpoints));
-  candidates->saving.while_serial = solver->in_series && ranks == 1;
   candidates->may_be_rough = solver->warm;
   PetscCall(CandidatesSolve(candidates, diverged));
   PetscFunctionReturn(0);
@@ -88,11 +85,12 @@ static PetscErrorCode FindSpectrum(const Solver *solver, const Eigenproblem *bes
                                    DivergedReason *diverged) {
   MPI_Comm comm = solver->graph->comm;
   Contraction request = solver->contraction;
-  Saving stops_only = {.checkpoints = request.checkpoints};
+  Saving stops_only = {.checkpoints = request.checkpoints, .comm = comm};
   ContractedGraph *graphs;
   int root;
 
   PetscFunctionBeginUser;
+  CheckpointsNoteUnsavable(request.checkpoints, "the eigenvalues that -eps_nev asks for");
   request.only = best->component;
   request.every_surface = true;
   PetscCall(GraphContract(solver->graph, solver->components, solver->tiling, &request, &graphs));
@@ -111,6 +109,10 @@ static PetscErrorCode FindSpectrum(const Solver *solver, const Eigenproblem *bes
     if (!whole.diverged)
       PetscCall(ComputeSpectrum(&whole, solution->eigenvalue_count, solution->eigenvalues));
     PetscCall(EigenproblemReset(&whole));
+  }
+  for (int left = 1; left;) {
+    left = 0;
+    PetscCall(SavingPollApart(&stops_only, &left));
   }
   *diverged = whole.diverged;
   PetscCallMPI(MPI_Comm_rank(comm, &root));
@@ -141,6 +143,8 @@ static PetscErrorCode SolutionCreate(const Solver *solver, const Field *field, S
   const Eigenproblem *best = &solver->candidates.problems[index];
   const int64_t rows =
       solver->components->list[best->component].states * best->matrix.unfolding.copies;
+  PetscCall(MatrixChosenType(best->matrix.graph->serial ? PETSC_COMM_SELF : solver->graph->comm,
+                             solution->matrix_type));
   PetscCall(SolverEigenvaluesWanted(&wanted));
   solution->eigenvalue_count = (int)PetscClipInterval(wanted, 1, PetscMin(rows, INT16_MAX));
   PetscCall(PetscMalloc1(solution->eigenvalue_count, &solution->eigenvalues));

@@ -131,7 +131,7 @@ static PetscErrorCode AddVariance(const Row *row, void *context) {
 
 static PetscErrorCode SumVariance(Eigenproblem *problem, Vec solution, Variance *self) {
   MPI_Comm comm = problem->matrix.graph->comm;
-  Vec columns;
+  Vec columns = NULL;
 
   PetscFunctionBeginUser;
   PetscCall(TransferMatrixGetColumns(&problem->matrix, solution, &columns));
@@ -157,7 +157,7 @@ static PetscErrorCode FindSource(Eigenproblem *problem, Vec source, Variance *se
 /* Rounding adds up along a walk as the observable's magnitude does. Solving for that magnitude,
  * with no signs, gives how much has accumulated at each row. */
 static PetscErrorCode SolveByElimination(Eigenproblem *problem, Variance *self) {
-  Vec solution, magnitude, gauge = NULL, accumulated;
+  Vec solution, magnitude, gauge = NULL, accumulated = NULL;
 
   PetscFunctionBeginUser;
   if (self->odd_axes || !problem->gth->singular)

@@ -24,11 +24,13 @@ slowed() {
   wait "$pid"
 }
 
-@test "failing seeds of sample stop on a signal" {
+@test "failing seeds stop on a signal" {
+  ends_with 75 "Stopped by SIGTERM" signalled solve
   ends_with 75 "Stopped by SIGTERM" signalled sample
 }
 
 # bats test_tags=slow
-@test "failing seeds of sample keep the time limit" {
+@test "failing seeds keep the time limit" {
+  ends_with 1 "within the time limit of 1 s" slowed solve -time_limit 1
   ends_with 1 "within the time limit of 1 s" slowed sample -time_limit 1
 }

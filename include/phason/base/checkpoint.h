@@ -111,6 +111,10 @@ bool CheckpointsWouldAct(Checkpoints *checkpoints, bool has_new_work, Checkpoint
 /* Not collective. This rank's share of the memory limit, which is infinite for NULL. */
 double CheckpointsRankBytes(const Checkpoints *checkpoints);
 
+/* Says that the rest of the run cannot be saved part way. If the run has saved nothing, the time
+ * limit then ends it as too short for `work`, a phrase that must outlive the run. Accepts NULL. */
+void CheckpointsNoteUnsavable(Checkpoints *checkpoints, const char *work);
+
 /* From now on the time limit stops the run even if it has saved nothing. */
 void CheckpointsKeepDeadline(Checkpoints *checkpoints);
 

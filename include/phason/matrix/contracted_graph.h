@@ -15,6 +15,8 @@
 /* A multiple of every number up to 10, and of 12 and 16, so any usual share of a tile is exact. */
 enum { COUNT_PARTS = 5040 };
 
+enum { MATRIX_TYPE_SIZE = 64 }; /* for PETSc's name of one */
+
 /* The observables summed along a path, in the frame of the component's root as the path's row sees
  * it. Paths are most of the solver's memory, so they are packed. */
 typedef struct {
@@ -33,10 +35,15 @@ typedef struct {
   size_t path_bytes;
   MappedBuffer paths;
   MappedBuffer path_rows; /* until the rows are ordered: each path's vertex, as an int32_t */
-  struct Halo *halo;      /* column rows + k is its ghost k */
-  /* Branch vertex first_row + i, in the order of the surfaces, is this rank's row row_of_vertex[i].
-   */
-  int32_t *row_of_vertex;
+
+  /* The rest is set when the rows are ordered. Until then a row is its branch vertex, and these are
+   * numbered and held as their surfaces are. */
+  int64_t *row_start; /* of each rank */
+  LocalIndex ghost_count;
+  GlobalIndex *ghosts;   /* other ranks' rows, in rising order: column rows + k is ghosts[k] */
+  LocalIndex vertices;   /* the branch vertices among this rank's surfaces */
+  int64_t *vertex_start; /* of each rank */
+  GlobalIndex *row_of_vertex;
 } ContractedGraph;
 
 typedef struct {
@@ -85,8 +92,11 @@ PetscErrorCode BranchVerticesFind(const Graph *graph, const Components *componen
 PetscErrorCode GraphContract(const Graph *graph, const Components *components, const Tiling *tiling,
                              const Contraction *request, ContractedGraph **contracted);
 
-/* Collective. Sorts the paths by row and makes the columns local, unless that has been done. It is
- * a step of its own so that the caller can free the stacking graph first. */
+/* Adds a path to a graph whose rows are not yet ordered. */
+PetscErrorCode ContractedGraphAppend(ContractedGraph *graph, int32_t row, const Path *path);
+
+/* Collective. Partitions the rows, sorts the paths by row and makes the columns local, unless that
+ * has been done. It is a step of its own so that the caller can free the stacking graph first. */
 PetscErrorCode ContractedGraphsOrder(int count, ContractedGraph *contracted,
                                      Checkpoints *checkpoints);
 

@@ -39,10 +39,12 @@ typedef struct {
   Field field;
   double s;
   Vec log_right; /* ln r; any values will do */
-  /* These two only while it is allocated. `mat` holds what TransferMatrixAssemble last set, until
-   * the solver scales its rows to make T. */
+  /* The rest only while it is allocated. */
+  Mat aij; /* MATMPIAIJ, or MATSEQAIJ on one rank */
+  /* `aij`, or its copy of the -mat_type. It holds what TransferMatrixAssemble last set, until the
+   * solver scales its rows to make T. */
   Mat mat;
-  struct AijBlock *block; /* this rank's rows of mat */
+  Vec log_right_columns; /* see TransferMatrixGetColumns */
 } TransferMatrix;
 
 /* One path of a row. */
@@ -94,7 +96,27 @@ PetscErrorCode TransferMatrixAssemble(TransferMatrix *matrix, unsigned odd_axes,
 /* Of an assembled matrix, on all ranks together. */
 PetscErrorCode TransferMatrixCountEntries(const TransferMatrix *matrix, int64_t *entries);
 
-/* Makes a local vector with the value of `vector` at each Entry.column. The caller destroys it. */
+/* Sets a local vector to the value of `vector` at each Entry.column. If *columns is NULL it is
+ * made, and the caller destroys it. Otherwise nothing is sent unless `vector` has changed. */
 PetscErrorCode TransferMatrixGetColumns(const TransferMatrix *matrix, Vec vector, Vec *columns);
+
+/* Of an Entry.column. Not collective. */
+int64_t TransferMatrixGlobalColumn(const TransferMatrix *matrix, int64_t column);
+
+/* Copies between a vector and `values`, which has the copies of each of this rank's branch
+ * vertices. Their order does not depend on the ranks, as that of the rows does. It needs no `mat`.
+ */
+PetscErrorCode TransferMatrixByVertex(const TransferMatrix *matrix, Vec vector, double *values,
+                                      bool to_vector);
+
+/* The type that -mat_type gives a matrix on these ranks, such as "mpiaij". */
+PetscErrorCode MatrixChosenType(MPI_Comm comm, char type[MATRIX_TYPE_SIZE]);
+
+/* A reference to the matrix, or a copy of that type. The caller destroys it. */
+PetscErrorCode MatrixToChosenType(Mat aij, Mat *chosen);
+
+/* factor x mat + shift, as a MATAIJ with a whole diagonal, which factorisations need. The caller
+ * destroys it. */
+PetscErrorCode MatrixShiftedCopy(Mat mat, double factor, double shift, Mat *copy);
 
 #endif

@@ -2,8 +2,7 @@
 #ifndef PHASON_SOLVER_SOLUTION_H
 #define PHASON_SOLVER_SOLUTION_H
 
-#include "phason/graph/components.h"
-#include "phason/model/model.h"
+#include "phason/matrix/contracted_graph.h"
 
 typedef struct {
   int64_t states, edges;
@@ -25,7 +24,8 @@ typedef struct {
   Eigenvalue *eigenvalues; /* of the best component's matrix, largest real part first */
   double right_residual, left_residual, stiffness_residual; /* relative */
   int64_t matrix_rows, matrix_entries;
-  int64_t products; /* with the matrices of all components */
+  char matrix_type[MATRIX_TYPE_SIZE]; /* PETSc's name for it */
+  int64_t products;                   /* with the matrices of all components */
 } Solution;
 
 /* Collective. Fails rather than return a number that has not converged. The caller destroys

@@ -6,14 +6,10 @@
 #include <string.h>
 
 #include "nearest.h"
+#include "phason/base/petsc_versions.h"
 #include "phason/base/progress.h"
 #include "phason/solver/solver.h"
 #include "table.h"
-
-#if PETSC_VERSION_LT(3, 22, 0)
-#define PetscOptionsPushCreateViewerOff PetscOptionsPushGetViewerOff
-#define PetscOptionsPopCreateViewerOff PetscOptionsPopGetViewerOff
-#endif
 
 // clang-format off
 /* The names that are suggested in place of misspelt ones. */
@@ -21,7 +17,8 @@ static const char *const COMMON_NAMES[] = {
     "-eps_nev", "-eps_ncv", "-eps_tol", "-eps_max_it", "-eps_type", "-eps_krylovschur_restart",
     "-eps_monitor", "-eps_view", "-eps_converged_reason", "-st_type", "-pc_type", "-sub_pc_type",
     "-ksp_rtol", "-ksp_atol", "-ksp_max_it", "-ksp_type", "-ksp_gmres_restart", "-ksp_monitor",
-    "-ksp_view", "-ksp_converged_reason", "-mat_view", "-info", "-log_view", "-memory_view",
+    "-ksp_view", "-ksp_converged_reason", "-mat_view", "-mat_type", "-mat_partitioning_type",
+    "-info", "-log_view", "-memory_view",
     "-malloc_debug", "-malloc_dump", "-malloc_view", "-options_left", "-options_view", "-citations",
     "-on_error_abort", "-start_in_debugger", "-fp_trap", NULL};
 
@@ -63,7 +60,7 @@ static PetscErrorCode IsForOtherType(const char *name, bool *other) {
     const char *option, *preset;
     PetscFunctionList types;
   } classes[] = {{"-eps_type", EPSKRYLOVSCHUR, EPSList},
-                 {"-st_type", STSHIFT, STList},
+                 {"-st_type", STSHELL, STList},
                  {"-ksp_type", KSPGMRES, KSPList},
                  {"-pc_type", PCSHELL, PCList}};
   PetscFunctionBeginUser;
@@ -101,12 +98,14 @@ PetscErrorCode OptionsTryOnSolvers(MPI_Comm comm) {
   EPS eps = NULL;
   KSP ksp = NULL;
   Mat matrix = NULL;
+  MatPartitioning partitioning = NULL;
   Vec vector = NULL;
   PetscFunctionBeginUser;
   PetscCall(EPSCreate(comm, &eps));
   PetscCall(KSPCreate(comm, &ksp));
   PetscCall(MatCreate(comm, &matrix));
   PetscCall(MatSetSizes(matrix, 0, 0, PETSC_DETERMINE, PETSC_DETERMINE));
+  PetscCall(MatPartitioningCreate(comm, &partitioning));
   PetscCall(VecCreate(comm, &vector));
   PetscCall(VecSetSizes(vector, 0, PETSC_DETERMINE));
   /* Monitors would otherwise make their files, even if the input is then refused. */
@@ -114,11 +113,13 @@ PetscErrorCode OptionsTryOnSolvers(MPI_Comm comm) {
   PetscErrorCode code = EPSSetFromOptions(eps);
   if (!code) code = KSPSetFromOptions(ksp);
   if (!code) code = MatSetFromOptions(matrix);
+  if (!code) code = MatPartitioningSetFromOptions(partitioning);
   if (!code) code = VecSetFromOptions(vector);
   PetscCall(PetscOptionsPopCreateViewerOff());
   PetscCall(EPSDestroy(&eps));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(MatDestroy(&matrix));
+  PetscCall(MatPartitioningDestroy(&partitioning));
   PetscCall(VecDestroy(&vector));
   PetscFunctionReturn(code);
 }

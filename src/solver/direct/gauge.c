@@ -61,10 +61,11 @@ PetscErrorCode GaugeFind(Eigenproblem *problem, int axis, Vec *columns) {
   PetscCall(VecRestoreArrayRead(problem->probability, &list.probability));
   PetscCall(PetscMalloc2(rows, &gauge, rows, &parent));
   Spread(rows, SpanningTree(rows, list.count, list.triplets, parent), list.triplets, gauge);
-  PetscCall(NumberColumns(&problem->matrix, columns));
+  PetscCall(VecDuplicate(problem->matrix.log_right_columns, columns));
   PetscCall(VecGetLocalSize(*columns, &size));
   PetscCall(VecGetArray(*columns, &values));
-  for (PetscInt column = 0; column < size; column++) values[column] = gauge[(int)values[column]];
+  for (PetscInt column = 0; column < size; column++)
+    values[column] = gauge[TransferMatrixGlobalColumn(&problem->matrix, column)];
   PetscCall(VecRestoreArray(*columns, &values));
   PetscCall(PetscFree2(gauge, parent));
   PetscCall(PetscFree(list.triplets));

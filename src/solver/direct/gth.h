@@ -31,19 +31,16 @@ PetscErrorCode GthSolve(const Gth *gth, bool absolute, Vec b, Vec x);
 /* entries.c */
 
 typedef struct {
-  unsigned odd_axes;         /* as for TransferMatrixAssemble */
-  int axis;                  /* of the triplets' shifts */
-  const double *probability; /* if not NULL, the values are multiplied by their row's */
-  const double *global;      /* for TripletsGather's own use */
+  unsigned odd_axes;            /* as for TransferMatrixAssemble */
+  int axis;                     /* of the triplets' shifts */
+  const double *probability;    /* if not NULL, the values are multiplied by their row's */
+  const TransferMatrix *matrix; /* for TripletsGather's own use */
   int count;
   Triplet *triplets;
 } TripletList;
 
 /* Gives every rank all triplets, in the order of their rows. The caller frees them. */
 PetscErrorCode TripletsGather(const TransferMatrix *matrix, TripletList *list);
-
-/* Makes a vector with the global row of each Entry.column. The caller destroys it. */
-PetscErrorCode NumberColumns(const TransferMatrix *matrix, Vec *global);
 
 /* gauge.c */
 

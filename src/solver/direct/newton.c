@@ -203,7 +203,9 @@ PetscErrorCode DirectSolve(Eigenproblem *problem, double goal, bool *decided) {
   *decided = false;
   PetscCall(IsAllowed(problem, &allowed));
   if (!allowed) PetscFunctionReturn(0);
-  problem->saving = NULL; /* a checkpoint could not resume this */
+  /* A checkpoint could not resume from these vectors. Those of a serial problem are never saved. */
+  Saving stops_only = {.checkpoints = saving ? saving->checkpoints : NULL};
+  if (!problem->matrix.graph->serial) problem->saving = &stops_only;
   problem->gth = &gth;
   PetscCall(TransferMatrixCreateVector(&problem->matrix, &work));
   PetscCall(Converge(problem, everything ? 0 : goal, work, &error));

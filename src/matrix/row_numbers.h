@@ -1,0 +1,10 @@
+#ifndef PHASON_MATRIX_ROW_NUMBERS_H
+#define PHASON_MATRIX_ROW_NUMBERS_H
+
+#include "phason/matrix/contracted_graph.h"
+
+/* Collective. Sets vertices, vertex_start, row_of_vertex and row_start. The paths stay as they are.
+ */
+PetscErrorCode RowsNumber(ContractedGraph *graph, Checkpoints *checkpoints);
+
+#endif
