@@ -102,7 +102,7 @@ void CheckpointFilesRemoveTemporaries(const char *folder) {
   for (const struct dirent *entry; (entry = readdir(listing));)
     if (!fnmatch(PREFIX "*.h5.part*", entry->d_name, 0) ||
         !fnmatch("choice.h5.part*", entry->d_name, 0) ||
-        !fnmatch("graph.h5.part*", entry->d_name, 0))
+        !fnmatch("@(graph.h5|eigenvectors.h5|matrix.petsc).part*", entry->d_name, FNM_EXTMATCH))
       (void)unlinkat(dirfd(listing), entry->d_name, 0);
   (void)closedir(listing);
 }

@@ -162,6 +162,12 @@ enum { DIRECT_MOST_ROWS = 24000 };
  * below `goal`. *decided says that no other method would do better. */
 PetscErrorCode DirectSolve(Eigenproblem *problem, double goal, bool *decided);
 
+/* matrix_files.c */
+
+/* Of a solved problem whose matrix is allocated. That must be assembled again before it is used. */
+PetscErrorCode EigenproblemSave(Eigenproblem *problem, const MatrixFiles *files,
+                                DeferredError *deferred);
+
 /* eigensolver.c */
 
 /* Of a solved problem, finds the `count` eigenvalues of largest real part. */

@@ -78,6 +78,16 @@ static PetscErrorCode SolveCandidates(Solver *solver, const Field *field, bool a
   PetscFunctionReturn(0);
 }
 
+/* Polls for as long as another rank works on a serial problem. */
+static PetscErrorCode WaitForSerial(Saving *saving) {
+  PetscFunctionBeginUser;
+  for (int left = 1; left;) {
+    left = 0;
+    PetscCall(SavingPollApart(saving, &left));
+  }
+  PetscFunctionReturn(0);
+}
+
 /* Contraction changes every eigenvalue but the first, so the others come from a matrix that has a
  * row for each dead surface. */
 static PetscErrorCode FindSpectrum(const Solver *solver, const Eigenproblem *best,
@@ -110,10 +120,7 @@ static PetscErrorCode FindSpectrum(const Solver *solver, const Eigenproblem *bes
       PetscCall(ComputeSpectrum(&whole, solution->eigenvalue_count, solution->eigenvalues));
     PetscCall(EigenproblemReset(&whole));
   }
-  for (int left = 1; left;) {
-    left = 0;
-    PetscCall(SavingPollApart(&stops_only, &left));
-  }
+  PetscCall(WaitForSerial(&stops_only));
   *diverged = whole.diverged;
   PetscCallMPI(MPI_Comm_rank(comm, &root));
   if (!HasFirstRow(whole.matrix.graph)) root = 0;
@@ -131,16 +138,15 @@ PetscErrorCode SolverEigenvaluesWanted(PetscInt *wanted) {
   return PetscOptionsGetInt(NULL, NULL, "-eps_nev", wanted, NULL);
 }
 
-static PetscErrorCode SolutionCreate(const Solver *solver, const Field *field, Solution **created,
+static PetscErrorCode SolutionCreate(Solver *solver, const Field *field, Solution **created,
                                      DivergedReason *diverged) {
   PetscInt wanted;
-  int index;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(created));
   Solution *solution = *created;
-  PetscCall(CandidatesRank(&solver->candidates, solver->components, solution, &index));
-  const Eigenproblem *best = &solver->candidates.problems[index];
+  PetscCall(CandidatesRank(&solver->candidates, solver->components, solution, &solver->best));
+  const Eigenproblem *best = &solver->candidates.problems[solver->best];
   const int64_t rows =
       solver->components->list[best->component].states * best->matrix.unfolding.copies;
   PetscCall(MatrixChosenType(best->matrix.graph->serial ? PETSC_COMM_SELF : solver->graph->comm,
@@ -240,8 +246,33 @@ PetscErrorCode SolverConsume(Graph *graph, Components *components) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SolveAndDestroy(Solver *solver, const Field *field, Solution **solution) {
-  const PetscErrorCode code = SolverSolve(solver, field, solution);
+/* A finished problem has its eigenvectors, unless it was resumed from a checkpoint. */
+static PetscErrorCode SaveMatrix(Solver *solver, const MatrixFiles *files) {
+  Eigenproblem *best = &solver->candidates.problems[solver->best];
+  Saving *stops_only = &solver->candidates.saving;
+  DeferredError deferred = {0};
+
+  PetscFunctionBeginUser;
+  stops_only->stage = NULL;
+  CheckpointsNoteUnsavable(stops_only->checkpoints, "writing the matrix");
+  if (best->matrix.graph->comm != MPI_COMM_NULL) {
+    const bool has_vectors = best->probability != NULL;
+    PetscCall(EigenproblemAllocate(best));
+    if (!has_vectors) PetscCall(NewtonSolve(best, 1e-10, 1e-10));
+    if (best->diverged) PetscCall(DirectSolve(best, 1e-10, &(bool){false}));
+    if (best->diverged)
+      DeferError(&deferred, PETSC_ERR_NOT_CONVERGED, "%s", diverged_messages[best->diverged]);
+    if (!best->diverged) PetscCall(EigenproblemSave(best, files, &deferred));
+  }
+  PetscCall(WaitForSerial(stops_only));
+  PetscCall(DeferredErrorRaise(solver->graph->comm, &deferred));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode SolveAndDestroy(Solver *solver, const Field *field, const MatrixFiles *files,
+                                      Solution **solution) {
+  PetscErrorCode code = SolverSolve(solver, field, solution);
+  if (!code && files) code = SaveMatrix(solver, files);
 
   PetscFunctionBeginUser;
   /* Other errors may be one rank's alone, and destroying is collective. */
@@ -257,19 +288,19 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
 
   PetscFunctionBeginUser;
   PetscCall(SolverCreate(graph, components, tiling, SOLVER_SERIAL_STATES, NULL, &solver));
-  PetscCall(SolveAndDestroy(solver, field, solution));
+  PetscCall(SolveAndDestroy(solver, field, NULL, solution));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
                                      const Field *field, Checkpoints *checkpoints,
-                                     Solution **solution) {
+                                     const MatrixFiles *files, Solution **solution) {
   Solver *solver;
 
   PetscFunctionBeginUser;
   PetscCall(SolverCreate(graph, components, tiling, SOLVER_SERIAL_STATES, checkpoints, &solver));
   PetscCall(SolverConsume(graph, components));
-  PetscCall(SolveAndDestroy(solver, field, solution));
+  PetscCall(SolveAndDestroy(solver, field, files, solution));
   PetscFunctionReturn(0);
 }
 

@@ -12,6 +12,7 @@ struct Solver {
   ContractedGraph *contracted; /* one for each component */
   unsigned unfolded_axes;      /* along which the candidates' field breaks a mirror */
   Candidates candidates;
+  int best; /* among the candidates, in the latest solution */
   bool in_series, warm, means_suffice;
 };
 

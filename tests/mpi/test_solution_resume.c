@@ -12,7 +12,7 @@
 static char folder[] = "/tmp/phason-test-XXXXXX";
 static int rank, ranks;
 
-/* Every product is one of these PETSc events on a sequential matrix. */
+/* Every product is one of these PETSc events on an AIJ matrix. */
 static PetscLogEvent product_events[3];
 static int products, signal_at;
 
@@ -20,10 +20,10 @@ static PetscErrorCode CountProduct(PetscLogEvent event, int thread, PetscObject 
                                    PetscObject second, PetscObject third, PetscObject fourth) {
   (void)thread, (void)second, (void)third, (void)fourth;
   for (int k = 0; k < 3; k++) {
-    PetscBool sequential = PETSC_FALSE;
+    PetscBool aij = PETSC_FALSE;
     if (event == product_events[k])
-      PetscCall(PetscObjectTypeCompare(matrix, MATSEQAIJ, &sequential));
-    if (sequential && ++products == signal_at) return raise(SIGUSR1);
+      PetscCall(PetscObjectTypeCompareAny(matrix, &aij, MATSEQAIJ, MATMPIAIJ, ""));
+    if (aij && ++products == signal_at) return raise(SIGUSR1);
   }
   return 0;
 }

@@ -115,7 +115,7 @@ static void ConsumingTheGraphChangesNothing(void **state) {
   for (int wanted = 2; wanted >= 1; wanted--) {
     ASSERT_WORKS(PetscOptionsSetValue(NULL, "-eps_nev", wanted == 2 ? "2" : "1"));
     ASSERT_WORKS(SolutionFindConsuming(tower.graph, tower.components, tower.tiling, &field, NULL,
-                                       &consuming));
+                                       NULL, &consuming));
     assert_int_equal(consuming->eigenvalue_count, wanted);
     ASSERT_NEAR(consuming->best.stiffness[1], plain->best.stiffness[1], 1e-12);
     ASSERT_WORKS(SolutionDestroy(&consuming));

@@ -28,6 +28,11 @@ typedef struct {
   int64_t products;                   /* with the matrices of all components */
 } Solution;
 
+/* The paths that the best component's matrix is saved under. */
+typedef struct {
+  char matrix[PATH_MAX], eigenvectors[PATH_MAX];
+} MatrixFiles;
+
 /* Collective. Fails rather than return a number that has not converged. The caller destroys
  * *solution. */
 PetscErrorCode SolutionFind(const Graph *graph, const Components *components, const Tiling *tiling,
@@ -35,10 +40,10 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
 
 /* The same, in a quarter less memory: it may free the graph's edge_start, target and step, and the
  * components' label and frame, once it has read them. The counts and the checksum stay.
- * It resumes from `checkpoints`, which may be NULL, and saves to them. */
+ * It resumes from `checkpoints`, and saves to them. These and `files` may be NULL. */
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
                                      const Field *field, Checkpoints *checkpoints,
-                                     Solution **solution);
+                                     const MatrixFiles *files, Solution **solution);
 
 /* Accepts NULL. */
 PetscErrorCode SolutionDestroy(Solution **solution);

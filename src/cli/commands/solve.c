@@ -6,22 +6,30 @@
 
 typedef struct {
   Job job;
+  bool save_matrix;
   Solution *solution;
 } SolveJob;
 
-static const Option OPTIONS[] = {{.group = PROBLEM_OPTIONS},
-                                 {.group = LIMIT_OPTIONS},
-                                 {.group = GRAPH_OPTIONS},
-                                 {.group = COMPONENT_OPTIONS},
-                                 {0}};
+static const Option OPTIONS[] = {
+    {.group = PROBLEM_OPTIONS},
+    {.group = LIMIT_OPTIONS},
+    {.group = GRAPH_OPTIONS},
+    {.group = COMPONENT_OPTIONS},
+    {"-save_matrix", "", "also write the best matrix, its eigenvectors and its observables",
+     FLAG(SolveJob, save_matrix)},
+    {0}};
 
 static PetscErrorCode SolveGraph(SolveJob *run) {
   Job *job = &run->job;
   const Problem *problem = &job->problem;
+  MatrixFiles files;
   PetscFunctionBeginUser;
+  PetscCall(RunFolderFile(&job->folder, "matrix.petsc", files.matrix, &(bool){false}));
+  PetscCall(RunFolderFile(&job->folder, "eigenvectors.h5", files.eigenvectors, &(bool){false}));
   PetscCall(StageBegin(job->comm, "solve"));
   PetscCall(SolutionFindConsuming(job->graph, job->components, problem->tiling, &problem->field,
-                                  job->checkpoints, &run->solution));
+                                  job->checkpoints, run->save_matrix ? &files : NULL,
+                                  &run->solution));
   PetscCall(StageEnd(job->comm));
   PetscFunctionReturn(0);
 }
