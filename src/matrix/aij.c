@@ -78,8 +78,8 @@ static PetscErrorCode Preallocate(const TransferMatrix *matrix, PetscInt rows, P
       own[row] += columns[k] >= first && columns[k] < first + rows;
     ghosts[row] = count - own[row];
   }
-  PetscCall(MatSeqAIJSetPreallocation(matrix->aij, 0, own));
-  PetscCall(MatMPIAIJSetPreallocation(matrix->aij, 0, own, 0, ghosts));
+  PetscCall(MatSeqAIJSetPreallocation(matrix->mat, 0, own));
+  PetscCall(MatMPIAIJSetPreallocation(matrix->mat, 0, own, 0, ghosts));
   PetscCall(PetscFree2(own, ghosts));
   PetscFunctionReturn(0);
 }
@@ -93,23 +93,23 @@ static PetscErrorCode CreatePattern(TransferMatrix *matrix) {
   double *zeros;
 
   PetscFunctionBeginUser;
-  PetscCall(MatCreate(graph->comm, &matrix->aij));
-  PetscCall(MatSetSizes(matrix->aij, rows, rows, all_rows, all_rows));
-  PetscCall(MatSetType(matrix->aij, MATAIJ));
+  PetscCall(MatCreate(graph->comm, &matrix->mat));
+  PetscCall(MatSetSizes(matrix->mat, rows, rows, all_rows, all_rows));
+  PetscCall(MatSetType(matrix->mat, MATAIJ));
   PetscCall(PetscCalloc2(graph->longest_row, &columns, graph->longest_row, &zeros));
   PetscCall(Preallocate(matrix, rows, columns));
-  PetscCall(MatSetOption(matrix->aij, MAT_USE_INODES, PETSC_FALSE));
-  PetscCall(MatSetOption(matrix->aij, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  PetscCall(MatSetOption(matrix->mat, MAT_USE_INODES, PETSC_FALSE));
+  PetscCall(MatSetOption(matrix->mat, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   for (PetscInt row = 0; row < rows; row++) {
     const PetscInt global = (PetscInt)graph->first_row * copies + row;
     PetscCall(ListColumns(matrix, row, &count, columns));
-    PetscCall(MatSetValues(matrix->aij, 1, &global, count, columns, zeros, INSERT_VALUES));
+    PetscCall(MatSetValues(matrix->mat, 1, &global, count, columns, zeros, INSERT_VALUES));
   }
   PetscCall(PetscFree2(columns, zeros));
   /* -mat_view is for the matrix with its values. */
   PetscCall(PetscOptionsPushCreateViewerOff(PETSC_TRUE));
-  PetscCall(MatAssemblyBegin(matrix->aij, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(matrix->aij, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyBegin(matrix->mat, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(matrix->mat, MAT_FINAL_ASSEMBLY));
   PetscCall(PetscOptionsPopCreateViewerOff());
   PetscFunctionReturn(0);
 }
@@ -121,8 +121,6 @@ PetscErrorCode TransferMatrixAllocate(TransferMatrix *matrix) {
   PetscCall(MatrixCheckSize(graph->comm, TransferMatrixRows(matrix), 1,
                             graph->path_count * matrix->unfolding.copies));
   LOGGED_CALL(EVENT_PATTERN, CreatePattern(matrix));
-  PetscCall(PetscObjectReference((PetscObject)matrix->aij));
-  matrix->mat = matrix->aij;
   if (!matrix->log_right) PetscCall(TransferMatrixCreateVector(matrix, &matrix->log_right));
   PetscCall(TransferMatrixGetColumns(matrix, matrix->log_right, &matrix->log_right_columns));
   PetscFunctionReturn(0);
@@ -131,7 +129,6 @@ PetscErrorCode TransferMatrixAllocate(TransferMatrix *matrix) {
 PetscErrorCode TransferMatrixFree(TransferMatrix *matrix) {
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&matrix->mat));
-  PetscCall(MatDestroy(&matrix->aij));
   PetscCall(VecDestroy(&matrix->log_right_columns));
   PetscFunctionReturn(0);
 }
@@ -167,7 +164,6 @@ PetscErrorCode MatrixToChosenType(Mat aij, Mat *chosen) {
 
 PetscErrorCode MatrixShiftedCopy(Mat mat, double factor, double shift, Mat *copy) {
   PetscInt rows, first;
-  Mat aij;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsPushCreateViewerOff(PETSC_TRUE));
@@ -182,9 +178,7 @@ PetscErrorCode MatrixShiftedCopy(Mat mat, double factor, double shift, Mat *copy
     PetscCall(MatSetValues(*copy, 1, &row, 1, &row, &shift, INSERT_VALUES));
   PetscCall(MatAssemblyBegin(*copy, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*copy, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatConvert(mat, MATAIJ, MAT_INITIAL_MATRIX, &aij));
-  PetscCall(MatAXPY(*copy, factor, aij, DIFFERENT_NONZERO_PATTERN));
-  PetscCall(MatDestroy(&aij));
+  PetscCall(MatAXPY(*copy, factor, mat, DIFFERENT_NONZERO_PATTERN));
   PetscCall(PetscOptionsPopCreateViewerOff());
   PetscFunctionReturn(0);
 }
@@ -193,7 +187,7 @@ PetscErrorCode TransferMatrixCountEntries(const TransferMatrix *matrix, int64_t 
   MatInfo size;
 
   PetscFunctionBeginUser;
-  PetscCall(MatGetInfo(matrix->aij, MAT_LOCAL, &size));
+  PetscCall(MatGetInfo(matrix->mat, MAT_LOCAL, &size));
   PetscCallMPI(MPI_Allreduce(&(int64_t){(int64_t)size.nz_used}, entries, 1, MPI_INT64_T, MPI_SUM,
                              matrix->graph->comm));
   PetscFunctionReturn(0);

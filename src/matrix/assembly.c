@@ -146,22 +146,20 @@ static PetscErrorCode SetRow(const Row *row, void *context) {
 }
 
 PetscErrorCode TransferMatrixAssemble(TransferMatrix *matrix, unsigned odd_axes, Vec log_sums) {
-  Assembly assembly = {.blocks[0].mat = matrix->aij, .odd_axes = odd_axes};
+  Assembly assembly = {.blocks[0].mat = matrix->mat, .odd_axes = odd_axes};
   Block *blocks = assembly.blocks;
   PetscBool distributed;
 
   PetscFunctionBeginUser;
-  PetscCall(MatDestroy(&matrix->mat));
-  PetscCall(MatGetLocalSize(matrix->aij, &assembly.rows, NULL));
-  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix->aij, MATMPIAIJ, &distributed));
-  if (distributed) PetscCall(MatMPIAIJGetSeqAIJ(matrix->aij, &blocks[0].mat, &blocks[1].mat, NULL));
+  PetscCall(MatGetLocalSize(matrix->mat, &assembly.rows, NULL));
+  PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix->mat, MATMPIAIJ, &distributed));
+  if (distributed) PetscCall(MatMPIAIJGetSeqAIJ(matrix->mat, &blocks[0].mat, &blocks[1].mat, NULL));
   for (int k = 0; k < 2; k++) PetscCall(BlockOpen(&blocks[k]));
   if (log_sums) PetscCall(VecGetArrayWrite(log_sums, &assembly.log_sums));
   LOGGED_CALL(EVENT_ASSEMBLE, TransferMatrixVisitRows(matrix, SetRow, &assembly));
   if (log_sums) PetscCall(VecRestoreArrayWrite(log_sums, &assembly.log_sums));
   for (int k = 0; k < 2; k++) PetscCall(BlockClose(&blocks[k]));
-  PetscCall(MatAssemblyBegin(matrix->aij, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(matrix->aij, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatrixToChosenType(matrix->aij, &matrix->mat));
+  PetscCall(MatAssemblyBegin(matrix->mat, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(matrix->mat, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(0);
 }

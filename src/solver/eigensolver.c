@@ -38,6 +38,15 @@ static PetscErrorCode ApplyTransform(ST st, Vec x, Vec y) {
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode ApplyAsMatrix(Mat mat, Vec x, Vec y) {
+  Shell *shell;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(mat, &shell));
+  PetscCall(ApplyPolynomial(shell, x, y));
+  PetscFunctionReturn(0);
+}
+
 /* y = S^-1 T' S x. */
 static PetscErrorCode ApplyTransposed(Mat mat, Vec x, Vec y) {
   Shell *shell;
@@ -62,27 +71,39 @@ static PetscErrorCode CopyEntries(const Shell *shell, Mat *copy) {
   PetscFunctionReturn(0);
 }
 
-/* Gives SLEPc the matrix, and the polynomial unless the options choose another transform or a
- * method that takes none. The caller destroys *mat. */
+/* Gives SLEPc the matrix and the polynomial. A method that takes no spectral transform, such as
+ * Davidson's, gets p(T) as its matrix. The caller destroys *mat. */
+static PetscErrorCode UsePolynomial(EPS eps, ST st, Shell *shell, Mat *mat) {
+  EPSExtraction extraction;
+  PetscBool transforms;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSGetExtraction(eps, &extraction));
+  PetscCall(
+      PetscObjectTypeCompareAny((PetscObject)eps, &transforms, EPSKRYLOVSCHUR, EPSARNOLDI, ""));
+  *mat = shell->mat;
+  if (transforms && extraction == EPS_RITZ) {
+    PetscCall(STSetType(st, STSHELL));
+    PetscCall(STShellSetContext(st, shell));
+    PetscCall(STShellSetApply(st, ApplyTransform));
+    if (!shell->scale) *mat = shell->product;
+  } else {
+    PetscCall(MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))ApplyAsMatrix));
+  }
+  PetscCall(PetscObjectReference((PetscObject)*mat));
+  PetscFunctionReturn(0);
+}
+
+/* The polynomial, unless -st_type chooses another transform. The caller destroys *mat. */
 static PetscErrorCode SetTransform(EPS eps, Shell *shell, Mat *mat) {
-  PetscBool chosen, polynomial, inverts;
+  PetscBool chosen, own, inverts;
   ST st;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetST(eps, &st));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-st_type", &chosen));
-  if (chosen)
-    PetscCall(PetscObjectTypeCompare((PetscObject)st, STSHELL, &polynomial));
-  else
-    PetscCall(
-        PetscObjectTypeCompareAny((PetscObject)eps, &polynomial, EPSKRYLOVSCHUR, EPSARNOLDI, ""));
-  if (polynomial) {
-    PetscCall(STSetType(st, STSHELL));
-    PetscCall(STShellSetContext(st, shell));
-    PetscCall(STShellSetApply(st, ApplyTransform));
-    *mat = shell->scale ? shell->mat : shell->problem->matrix.mat;
-    PetscFunctionReturn(PetscObjectReference((PetscObject)*mat));
-  }
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)st, &own, STSHELL, STPRECOND, ""));
+  if (!chosen || own) PetscFunctionReturn(UsePolynomial(eps, st, shell, mat));
   PetscCall(CopyEntries(shell, mat));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)st, &inverts, STSINVERT, STCAYLEY, ""));
   if (!inverts) PetscFunctionReturn(0);

@@ -10,6 +10,7 @@ PetscErrorCode ShellSetUp(Shell *shell, PetscErrorCode (*apply)(Mat, Vec, Vec)) 
 
   PetscFunctionBeginUser;
   PetscCall(VecDuplicate(shell->problem->probability, &shell->work));
+  PetscCall(MatrixToChosenType(shell->problem->matrix.mat, &shell->product));
   PetscCall(VecGetLocalSize(shell->work, &rows));
   PetscCall(VecGetSize(shell->work, &all_rows));
   PetscCall(MatCreateShell(comm, rows, rows, all_rows, all_rows, shell, &shell->mat));
@@ -20,13 +21,14 @@ PetscErrorCode ShellSetUp(Shell *shell, PetscErrorCode (*apply)(Mat, Vec, Vec)) 
 PetscErrorCode ShellTearDown(Shell *shell) {
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&shell->mat));
+  PetscCall(MatDestroy(&shell->product));
   PetscCall(VecDestroy(&shell->work));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode ShellMultiply(const Shell *shell, Vec x, Vec y) {
   PetscFunctionBeginUser;
-  PetscCall((shell->scale ? MatMultTranspose : MatMult)(shell->problem->matrix.mat, x, y));
+  PetscCall((shell->scale ? MatMultTranspose : MatMult)(shell->product, x, y));
   PetscCall(EigenproblemCountProducts(shell->problem, 1));
   PetscFunctionReturn(0);
 }

@@ -17,6 +17,8 @@ typedef struct {
   Vec scale;     /* if not NULL, the shell is made from the transpose of T */
   bool singular; /* for 1 - T: no entry is negated */
   Vec work;
+  /* T in the -mat_type. Residuals are measured on the AIJ, so a faulty type cannot go unnoticed. */
+  Mat product;
   Mat mat;
 } Shell;
 

@@ -41,7 +41,7 @@ static PetscErrorCode ApplySeries(PC pc, Vec x, Vec y) {
   Vec sums[2] = {shell->work, y};
   PetscCall(VecAXPBY(sums[0], 0.5, 0, x));
   for (int power = 1; power < DEGREE; power++) {
-    PetscCall(MatMultAdd(shell->problem->matrix.mat, sums[1 - power % 2], x, sums[power % 2]));
+    PetscCall(MatMultAdd(shell->product, sums[1 - power % 2], x, sums[power % 2]));
     PetscCall(EigenproblemCountProducts(shell->problem, 1));
   }
   PetscFunctionReturn(0);

@@ -145,7 +145,7 @@ PetscErrorCode EigenproblemSave(Eigenproblem *problem, const MatrixFiles *files,
                                           sizeof(double)));
   PetscCall(VecMin(matrix->log_right, NULL, &lowest));
   const bool balanced = lowest < -largest_log_range;
-  PetscCall(MatCreateVecs(matrix->aij, &right, &sums));
+  PetscCall(MatCreateVecs(matrix->mat, &right, &sums));
   PetscCall(VecDuplicate(right, &inverse));
   PetscCall(VecSet(right, 0));
   if (!balanced) PetscCall(VecCopy(matrix->log_right, right));
@@ -155,7 +155,7 @@ PetscErrorCode EigenproblemSave(Eigenproblem *problem, const MatrixFiles *files,
   PetscCall(VecExp(right));
   PetscCall(VecCopy(right, inverse));
   PetscCall(VecReciprocal(inverse));
-  PetscCall(MatDiagonalScale(matrix->aij, sums, inverse));
+  PetscCall(MatDiagonalScale(matrix->mat, sums, inverse));
 
   PetscCall(Hdf5Create(matrix->graph->comm, files->eigenvectors, &format, deferred, &h5));
   PetscCall(WriteFacts(matrix, balanced, h5));
@@ -164,7 +164,7 @@ PetscErrorCode EigenproblemSave(Eigenproblem *problem, const MatrixFiles *files,
   PetscCall(WriteVector(h5, "left", inverse));
   PetscCall(WritePaths(matrix, balanced, h5));
   PetscCall(Hdf5Commit(&h5));
-  if (!deferred->code) PetscCall(WriteMatrix(matrix->aij, files->matrix, deferred));
+  if (!deferred->code) PetscCall(WriteMatrix(matrix->mat, files->matrix, deferred));
   PetscCall(VecDestroy(&right));
   PetscCall(VecDestroy(&sums));
   PetscCall(VecDestroy(&inverse));

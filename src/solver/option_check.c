@@ -25,16 +25,18 @@ static PetscErrorCode CreateTrial(const ContractedGraph *graph, Mat *aij) {
   PetscFunctionReturn(0);
 }
 
-/* Does all that the solver does with a matrix. *same says whether the products are the AIJ's. */
-static PetscErrorCode TryType(TransferMatrix *matrix, Vec ones, PetscBool *same) {
+/* *same says whether the -mat_type gives the AIJ's products. */
+static PetscErrorCode TryType(Mat aij, PetscBool *same) {
+  Mat chosen;
+
   PetscFunctionBeginUser;
-  PetscCall(MatrixToChosenType(matrix->aij, &matrix->mat));
-  if (matrix->mat == matrix->aij) PetscFunctionReturn(0);
-  PetscCall(MatDiagonalScale(matrix->mat, ones, ones));
-  PetscCall(MatScale(matrix->mat, 1));
-  PetscCall(MatMultEqual(matrix->mat, matrix->aij, 1, same));
-  if (*same) PetscCall(MatMultAddEqual(matrix->mat, matrix->aij, 1, same));
-  if (*same) PetscCall(MatMultTransposeEqual(matrix->mat, matrix->aij, 1, same));
+  PetscCall(MatrixToChosenType(aij, &chosen));
+  if (chosen != aij) {
+    PetscCall(MatMultEqual(chosen, aij, 1, same));
+    if (*same) PetscCall(MatMultAddEqual(chosen, aij, 1, same));
+    if (*same) PetscCall(MatMultTransposeEqual(chosen, aij, 1, same));
+  }
+  PetscCall(MatDestroy(&chosen));
   PetscFunctionReturn(0);
 }
 
@@ -46,19 +48,17 @@ static PetscErrorCode Try(Eigenproblem *problem, Vec vectors[2]) {
   bool broke;
 
   PetscFunctionBeginUser;
-  PetscCall(VecSet(problem->probability, 1));
   PetscCall(ErrorTrapBegin(&trap));
-  PetscCall(ErrorTrapEnd(&trap, comm, TryType(&problem->matrix, problem->probability, &same),
-                         "-mat_type", &broke));
+  PetscCall(ErrorTrapEnd(&trap, comm, TryType(problem->matrix.mat, &same), "-mat_type", &broke));
   PetscCheck(
       same && !broke, comm, PETSC_ERR_USER_INPUT,
-      "The -mat_type cannot hold a transfer matrix, which is not symmetric. Drop it to use aij.");
-  PetscCall(VecScale(problem->probability, 1 / (double)TransferMatrixRows(&problem->matrix)));
+      "The -mat_type does not give the right products with a transfer matrix. Drop it to use aij.");
+  PetscCall(VecSet(problem->probability, 1 / (double)TransferMatrixRows(&problem->matrix)));
   for (int left = 0; left < 2; left++) {
-    PetscCall(VecSet(vectors[0], 1));
+    PetscCall(VecSetRandom(vectors[0], NULL));
     PetscCall(EigensolverSolve(problem, left ? problem->probability : NULL, 0.1, vectors[0]));
   }
-  PetscCall(VecSet(vectors[0], 1));
+  PetscCall(VecSetRandom(vectors[0], NULL));
   PetscCall(LinearSolve(problem, true, false, 0.1, vectors[0], vectors[1]));
   PetscFunctionReturn(0);
 }
@@ -75,7 +75,7 @@ PetscErrorCode SolverCheckOptions(MPI_Comm comm) {
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   graph.first_row = rank * graph.rows;
   graph.all_rows = ranks * graph.rows;
-  PetscCall(CreateTrial(&graph, &problem.matrix.aij));
+  PetscCall(CreateTrial(&graph, &problem.matrix.mat));
   PetscCall(TransferMatrixCreateVector(&problem.matrix, &problem.probability));
   PetscCall(VecDuplicateVecs(problem.probability, 2, &vectors));
   PetscCall(Try(&problem, vectors));

@@ -40,8 +40,7 @@ typedef struct {
   double s;
   Vec log_right; /* ln r; any values will do */
   /* The rest only while it is allocated. */
-  Mat aij; /* MATMPIAIJ, or MATSEQAIJ on one rank */
-  /* `aij`, or its copy of the -mat_type. It holds what TransferMatrixAssemble last set, until the
+  /* MATMPIAIJ, or MATSEQAIJ on one rank. It holds what TransferMatrixAssemble last set, until the
    * solver scales its rows to make T. */
   Mat mat;
   Vec log_right_columns; /* see TransferMatrixGetColumns */
