@@ -241,7 +241,13 @@ static PetscErrorCode AskPetsc(const Pattern *pattern, int64_t *part) {
   PetscCall(MatPartitioningSetAdjacency(partitioning, adjacency));
   PetscCall(MatPartitioningSetVertexWeights(partitioning, costs));
   PetscCall(MatPartitioningSetFromOptions(partitioning));
-  PetscCall(MatPartitioningApply(partitioning, &chosen));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  const PetscErrorCode code = MatPartitioningApply(partitioning, &chosen);
+  PetscCall(PetscPopErrorHandler());
+  PetscCheck(
+      !code, pattern->comm, PETSC_ERR_USER_INPUT,
+      "The -mat_partitioning_type failed within PETSc. Its package may have been built for indices "
+      "of another width than PETSc's. Drop the option to use phason's own partition.");
   PetscCall(ISGetIndices(chosen, &parts));
   for (LocalIndex row = 0; row < pattern->rows; row++) part[row] = parts[row] % ranks;
   PetscCall(ISRestoreIndices(chosen, &parts));
@@ -264,5 +270,29 @@ PetscErrorCode PartitionRows(const Pattern *pattern, int64_t *part) {
   for (LocalIndex row = 0; row < pattern->rows; row++) part[row] = rank;
   if (ranks == 1 || (chosen && strcmp(type, MATPARTITIONINGCURRENT) == 0)) PetscFunctionReturn(0);
   PetscCall((chosen ? AskPetsc : PropagateLabels)(pattern, part));
+  PetscFunctionReturn(0);
+}
+
+/* The rows form a ring, and are enough for a multilevel method to coarsen. */
+PetscErrorCode MatrixCheckPartitioner(MPI_Comm comm) {
+  enum { ROWS = 200 };
+  LocalIndex start[ROWS + 1] = {0};
+  GlobalIndex columns[2 * ROWS];
+  int64_t part[ROWS];
+  PetscBool chosen;
+  int rank, ranks;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-mat_partitioning_type", &chosen));
+  if (!chosen) PetscFunctionReturn(0);
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  for (LocalIndex row = 0; row < ROWS; row++) {
+    start[row + 1] = 2 * (row + 1);
+    columns[2 * row] = (GlobalIndex)rank * ROWS + row;
+    columns[2 * row + 1] = (columns[2 * row] + 1) % ((GlobalIndex)ranks * ROWS);
+  }
+  PetscCall(PartitionRows(
+      &(Pattern){.comm = comm, .rows = ROWS, .start = start, .columns = columns}, part));
   PetscFunctionReturn(0);
 }

@@ -75,6 +75,7 @@ PetscErrorCode SolverCheckOptions(MPI_Comm comm) {
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   graph.first_row = rank * graph.rows;
   graph.all_rows = ranks * graph.rows;
+  PetscCall(MatrixCheckPartitioner(comm));
   PetscCall(CreateTrial(&graph, &problem.matrix.mat));
   PetscCall(TransferMatrixCreateVector(&problem.matrix, &problem.probability));
   PetscCall(VecDuplicateVecs(problem.probability, 2, &vectors));

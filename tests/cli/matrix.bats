@@ -38,6 +38,8 @@ scattered() { awk '$1 == "VecScatterBegin" { bytes = $8 * $9 / $2 } END { print 
   grep -q 'type: sinvert' log
   grep -q 'type: lu' log
   again small 1 -st_type shift -pc_type ilu -eps_nev 3
+  again small 1 -eps_harmonic
+  again spread 2 -eps_type gd
   again small 1 -eps_type arnoldi -pc_type sor -mat_type baij
   jq -e '.matrix.type == "seqbaij"' run/results.json
   again spread 2 -pc_type bjacobi -mat_type sell
@@ -57,6 +59,12 @@ scattered() { awk '$1 == "VecScatterBegin" { bytes = $8 * $9 / $2 } END { print 
   echo "$by_hash bytes a scatter by hash, $(scattered) partitioned"
   ((10 * $(scattered) < 6 * by_hash && $(scattered) > 0))
   again spread 3 -mat_partitioning_type average
+}
+
+@test "a partitioning package works, or is refused before any work" {
+  again spread 2 -mat_partitioning_type ptscotch || {
+    grep -q '^phason: .*-mat_partitioning_type' errors && [[ ! -e run ]]
+  }
 }
 
 @test "the manual's scripts read the saved matrix, and get phason's results" {

@@ -107,6 +107,9 @@ PetscErrorCode ContractedGraphsDestroy(int count, ContractedGraph **contracted);
  * not fit a PetscInt. */
 PetscErrorCode MatrixCheckSize(MPI_Comm comm, int64_t rows, int64_t vectors, int64_t rank_entries);
 
+/* Collective. Refuses a -mat_partitioning_type that fails on a small matrix. */
+PetscErrorCode MatrixCheckPartitioner(MPI_Comm comm);
+
 /* Lowers the largest index that passes that check, from now on. 0 restores PETSc's own. */
 void MatrixSetIndexLimit(int64_t limit);
 
