@@ -2,6 +2,9 @@
 
 #include <sys/mman.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "phason/base/progress.h"
 
@@ -60,4 +63,10 @@ PetscErrorCode HugePageArrayAllocate(size_t count, size_t item_bytes, void *arra
   AskForHugePages(data, bytes);
   memcpy(array, (const void *)&data, sizeof data);
   PetscFunctionReturn(0);
+}
+
+void HeapTrim(void) {
+#ifdef __GLIBC__
+  (void)malloc_trim(0);
+#endif
 }

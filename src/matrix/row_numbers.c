@@ -1,13 +1,9 @@
-/* Gives each branch vertex its row: first a rank (partition.c), and then a place there. A rank's
- * rows are sorted by their numbers of own and of ghost columns. Most rows are short, so a product
- * would otherwise spend most of its time on mispredicted loops. */
+/* Gives each branch vertex a row, on the rank that partition.c chooses for it. */
 #include "row_numbers.h"
 
 #include "partition.h"
 #include "phason/base/log_events.h"
 #include "phason/base/spread_array.h"
-
-enum { LENGTHS = 16, CLASSES = LENGTHS * LENGTHS };
 
 /* Whatever the partition, no rank gets more than this times the mean number of rows. */
 static const double most_imbalance = 1.5;
@@ -16,7 +12,7 @@ typedef struct {
   ContractedGraph *graph;
   Pattern pattern;
   MappedBuffer start, columns;
-  int64_t *row; /* of each of this rank's vertices; on the way its rank, and then its class */
+  int64_t *row; /* of each of this rank's vertices; on the way its rank */
   int ranks;
 } Numbering;
 
@@ -39,25 +35,6 @@ static PetscErrorCode FindPattern(Numbering *self) {
   PetscFunctionReturn(0);
 }
 
-/* Turns each row's rank into rank * CLASSES + its class. It overwrites the pattern's columns. */
-static PetscErrorCode Classify(Numbering *self) {
-  const Pattern *pattern = &self->pattern;
-  const SpreadArray parts = {pattern->comm, pattern->vertex_start, self->row, pattern->checkpoints,
-                             "ordering the rows"};
-  int64_t *part = pattern->columns;
-
-  PetscFunctionBeginUser;
-  if (self->ranks > 1) PetscCall(SpreadArrayGet(&parts, pattern->start[pattern->rows], part, part));
-  for (LocalIndex row = 0; row < pattern->rows; row++) {
-    int64_t own = 0, ghosts = 0;
-    for (LocalIndex k = pattern->start[row] + 1; k < pattern->start[row + 1]; k++)
-      self->ranks == 1 || part[k] == self->row[row] ? own++ : ghosts++;
-    self->row[row] = self->row[row] * CLASSES + PetscMin(ghosts, LENGTHS - 1) * LENGTHS +
-                     PetscMin(own, LENGTHS - 1);
-  }
-  PetscFunctionReturn(0);
-}
-
 /* `row_start` has the partition's bounds, and gets bounds that no rank is overloaded by. */
 static void LimitImbalance(int ranks, int64_t *row_start) {
   const int64_t total = row_start[ranks],
@@ -68,34 +45,32 @@ static void LimitImbalance(int ranks, int64_t *row_start) {
   }
 }
 
-/* A counting sort over all ranks, by class. */
+/* A counting sort over all ranks, by the rank that each row goes to. */
 static PetscErrorCode CountOff(Numbering *self) {
   ContractedGraph *graph = self->graph;
-  const int classes = self->ranks * CLASSES;
-  int64_t *own, *next, *all, before = 0;
+  const int ranks = self->ranks;
+  int64_t *own, *next;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc3(classes, &own, classes, &next, classes, &all));
-  PetscCall(PetscMalloc1(self->ranks + 1, &graph->row_start));
+  PetscCall(PetscCalloc2(ranks, &own, ranks, &next));
+  PetscCall(PetscCalloc1(ranks + 1, &graph->row_start));
   for (LocalIndex i = 0; i < graph->rows; i++) own[self->row[i]]++;
-  PetscCallMPI(MPI_Scan(own, next, classes, MPI_INT64_T, MPI_SUM, graph->comm));
-  PetscCallMPI(MPI_Allreduce(own, all, classes, MPI_INT64_T, MPI_SUM, graph->comm));
-  for (int c = 0; c < classes; before += all[c++]) {
-    if (c % CLASSES == 0) graph->row_start[c / CLASSES] = before;
-    next[c] += before - own[c];
+  PetscCallMPI(MPI_Scan(own, next, ranks, MPI_INT64_T, MPI_SUM, graph->comm));
+  PetscCallMPI(MPI_Allreduce(own, graph->row_start + 1, ranks, MPI_INT64_T, MPI_SUM, graph->comm));
+  for (int rank = 0; rank < ranks; rank++) {
+    graph->row_start[rank + 1] += graph->row_start[rank];
+    next[rank] += graph->row_start[rank] - own[rank];
   }
-  graph->row_start[self->ranks] = before;
   LimitImbalance(self->ranks, graph->row_start);
   for (LocalIndex i = 0; i < graph->rows; i++) self->row[i] = next[self->row[i]]++;
-  PetscCall(PetscFree3(own, next, all));
+  PetscCall(PetscFree2(own, next));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode Number(Numbering *self) {
   PetscFunctionBeginUser;
-  PetscCall(FindPattern(self));
+  if (self->ranks > 1) PetscCall(FindPattern(self));
   LOGGED_CALL(EVENT_PARTITION, PartitionRows(&self->pattern, self->row));
-  PetscCall(Classify(self));
   PetscCall(CountOff(self));
   PetscFunctionReturn(0);
 }

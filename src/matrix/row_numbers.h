@@ -7,4 +7,8 @@
  */
 PetscErrorCode RowsNumber(ContractedGraph *graph, Checkpoints *checkpoints);
 
+/* Collective. Renumbers each rank's rows among themselves, once the paths are there and their
+ * columns are local. */
+PetscErrorCode RowsOrderLocally(ContractedGraph *graph, Checkpoints *checkpoints);
+
 #endif

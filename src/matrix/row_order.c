@@ -68,10 +68,6 @@ static PetscErrorCode SortByColumn(ContractedGraph *graph, PETSC_UNUSED Checkpoi
   return 0;
 }
 
-static void SetColumn(Path *path, int64_t column) {
-  path->link = PathLink(column, PathMirror(path));
-}
-
 /* Turns the columns from vertices into rows. */
 static PetscErrorCode RenumberColumns(ContractedGraph *graph, Checkpoints *checkpoints) {
   const SpreadArray rows = {graph->comm, graph->vertex_start, graph->row_of_vertex, checkpoints,
@@ -84,7 +80,7 @@ static PetscErrorCode RenumberColumns(ContractedGraph *graph, Checkpoints *check
   for (LocalIndex p = 0; p < graph->path_count; p++) columns[p] = PathColumn(PathAt(graph, p));
   const PetscErrorCode code = SpreadArrayGet(&rows, graph->path_count, columns, columns);
   for (LocalIndex p = 0; p < graph->path_count && !code; p++)
-    SetColumn(PathAt(graph, p), columns[p]);
+    PathSetColumn(PathAt(graph, p), columns[p]);
   MappedBufferFree(&buffer);
   PetscCall(code);
   PetscFunctionReturn(0);
@@ -176,7 +172,7 @@ static PetscErrorCode LocaliseColumns(ContractedGraph *graph,
   for (LocalIndex p = 0; p < graph->path_count; p++) {
     const GlobalIndex column = PathColumn(PathAt(graph, p));
     if (column >= graph->first_row && column < graph->first_row + graph->rows) {
-      SetColumn(PathAt(graph, p), column - graph->first_row);
+      PathSetColumn(PathAt(graph, p), column - graph->first_row);
       continue;
     }
     columns[count] = (PetscInt)column;
@@ -185,7 +181,7 @@ static PetscErrorCode LocaliseColumns(ContractedGraph *graph,
   PetscCall(PetscSortIntWithArray(count, columns, paths));
   for (PetscInt k = 0; k < count; k++) {
     if (k == 0 || columns[k] != columns[ghosts - 1]) columns[ghosts++] = columns[k];
-    SetColumn(PathAt(graph, paths[k]), graph->rows + ghosts - 1);
+    PathSetColumn(PathAt(graph, paths[k]), graph->rows + ghosts - 1);
   }
   MappedBufferFree(&path_buffer);
   graph->ghost_count = ghosts;
@@ -199,12 +195,18 @@ static PetscErrorCode Order(ContractedGraph *graph, int component, Checkpoints *
   static const struct {
     PetscErrorCode (*run)(ContractedGraph *, Checkpoints *);
     int64_t row_bytes, path_bytes; /* the memory that it takes */
-  } steps[] = {{RowsNumber, 40, 16},     {RenumberColumns, 0, 8}, {MovePaths, 0, 8},
-               {LocaliseColumns, 0, 16}, {SortByRow, 16, 0},      {SortByColumn, 0, 0}};
+    bool between_ranks;
+  } steps[] = {{RowsNumber, 40, 16, false},       {RenumberColumns, 0, 8, true},
+               {MovePaths, 0, 8, true},           {LocaliseColumns, 0, 16, false},
+               {RowsOrderLocally, 18, 16, false}, {SortByRow, 16, 0, false},
+               {SortByColumn, 0, 0, false}};
+  int ranks;
 
   PetscFunctionBeginUser;
   PetscCall(MatrixCheckSize(graph->comm, graph->all_rows, 1, graph->path_count + graph->rows));
+  PetscCallMPI(MPI_Comm_size(graph->comm, &ranks));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(steps); k++) {
+    if (steps[k].between_ranks && ranks == 1) continue;
     const int64_t bytes =
         graph->rows * steps[k].row_bytes + graph->path_count * steps[k].path_bytes;
     PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0, (double)bytes}));

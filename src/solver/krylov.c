@@ -4,6 +4,8 @@
 /* The vectors that SLEPc and GMRES take beyond their bases, at most. */
 enum { WORK_VECTORS = 4 };
 
+static const double least_trimmed_bytes = 1e6;
+
 PetscErrorCode ShellSetUp(Shell *shell, PetscErrorCode (*apply)(Mat, Vec, Vec)) {
   MPI_Comm comm = shell->problem->matrix.graph->comm;
   PetscInt rows, all_rows;
@@ -48,5 +50,7 @@ PetscInt KrylovRemaining(const Eigenproblem *problem, PetscInt allowed) {
 
 PetscErrorCode KrylovPoll(const Eigenproblem *problem, PetscInt basis) {
   const double vectors = (double)(basis + WORK_VECTORS);
+  /* A basis is too large to fit in the gaps that freed vectors leave. */
+  if (TransferMatrixVectorBytes(&problem->matrix) > least_trimmed_bytes) HeapTrim();
   return EigenproblemPoll(problem, vectors * TransferMatrixVectorBytes(&problem->matrix));
 }

@@ -23,4 +23,7 @@ void MappedBufferFree(MappedBuffer *buffer);
  * `array` is the address of a pointer, which the caller frees with PetscFree. */
 PetscErrorCode HugePageArrayAllocate(size_t count, size_t item_bytes, void *array);
 
+/* Gives the system back what has been freed, where the C library would keep it for itself. */
+void HeapTrim(void);
+
 #endif

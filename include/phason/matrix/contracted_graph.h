@@ -67,6 +67,10 @@ static inline unsigned PathMirror(const Path *path) {
   return (unsigned)(path->link & (MIRROR_COUNT - 1));
 }
 
+static inline void PathSetColumn(Path *path, int64_t column) {
+  path->link = PathLink(column, PathMirror(path));
+}
+
 /* Unpacks the first `count` observables, which include all the reals, as `mirror` shows them. */
 static inline void PathObservables(const Path *path, unsigned mirror, int count,
                                    double observables[OBSERVABLES]) {
