@@ -1,11 +1,13 @@
 # shellcheck shell=bash
-# What the job scripts share: the site's settings, and running phason until it is done.
+# What the job scripts share: running phason with the site's settings until it is done.
 
 JOBS=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 STOPPED=75
 PROGRESS_LINE='^saved '
 # shellcheck source=jobs/launch.sh
 source "$JOBS/launch.sh"
+# shellcheck source=jobs/read_site.sh
+source "$JOBS/read_site.sh"
 
 say() { echo "job: $*" >&2; }
 
@@ -13,23 +15,6 @@ say() { echo "job: $*" >&2; }
 give_up() {
   say "${@:2}"
   exit "$1"
-}
-
-read_site() {
-  # shellcheck source=jobs/site.sh
-  source "$JOBS/site.sh"
-  if [[ -n ${PHASON_SITE:-} ]]; then
-    [[ -f $PHASON_SITE && -r $PHASON_SITE ]] || give_up 2 "Cannot read PHASON_SITE=$PHASON_SITE."
-    PHASON_SITE=$(realpath "$PHASON_SITE")
-    # shellcheck source=/dev/null
-    source "$PHASON_SITE"
-  fi
-  local name site=${PHASON_SITE:-$JOBS/site.sh}
-  [[ ${LAUNCHER##*/} =~ ^(srun|mpirun|mpiexec) ]] ||
-    give_up 2 "LAUNCHER=$LAUNCHER in $site is not a launcher. Write srun or mpirun."
-  for name in MARGIN_SECONDS MAX_REQUEUES MAX_IDLE_RUNS; do
-    [[ ${!name} =~ ^(0|[1-9][0-9]*)$ ]] || give_up 2 "$name=${!name} in $site is not a whole number."
-  done
 }
 
 load_modules() {

@@ -31,7 +31,7 @@ run_series() {
   IFS=';' read -ra pairs <<<"$(sed -E 's/,([^,]*:)/;\1/g' <<<"$3")"
   for pair in "${pairs[@]}"; do
     [[ $pair =~ ^[1-9][0-9]*:([0-9/x]+|-?[0-9]+(,-?[0-9]+)+)$ ]] ||
-      give_up 2 "$pair is not a number of ranks and a base, such as 2:8/5x5/3 or 2:7,8,0,-4."
+      give_up 2 "$pair is not a number of ranks and a base or period, such as 2:8/5x5/3 or 2:7,8,0,-4."
     [[ -z ${SLURM_JOB_ID:-} ]] || ((${pair%:*} <= RANKS)) ||
       give_up 2 "$pair needs more ranks than the job's $RANKS. Raise --ntasks."
   done
