@@ -2,11 +2,13 @@
 
 #include <stdarg.h>
 
+#include "phason/base/utf8.h"
+
 void DeferError(DeferredError *deferred, PetscErrorCode code, const char *format, ...) {
   if (deferred->code) return;
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(deferred->message, sizeof deferred->message, format, arguments);
+  Utf8FormatList(deferred->message, sizeof deferred->message, format, arguments);
   va_end(arguments);
   deferred->code = code;
 }

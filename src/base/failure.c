@@ -8,6 +8,8 @@
 #include <sysexits.h>
 #include <time.h>
 
+#include "phason/base/utf8.h"
+
 /* In seconds: how long ranks that fail together may lag behind each other, how long a message may
  * take to arrive, and how long the rank that reports may take to end the job. */
 static const double LAG_LIMIT = 5, MESSAGE_LIMIT = 0.5, ABORT_LIMIT = 30;
@@ -41,6 +43,7 @@ static void Describe(PetscErrorCode code, const char *message, char line[MESSAGE
   } else {
     (void)snprintf(line, MESSAGE_SIZE, "%s", message);
   }
+  Utf8Mend(line);
   for (char *end = line; (end = strpbrk(end, "\r\n"));) *end = ' ';
   for (size_t n = strlen(line); n > 0 && line[n - 1] == ' '; n--) line[n - 1] = '\0';
 }

@@ -4,11 +4,13 @@
 
 #include "mpi_timing.h"
 
+#include "phason/base/utf8.h"
+
 /* Half of the longest silence allowed, since callers ask only between pieces of work. */
 static const double seconds_between_lines = 5;
 static const double seconds_between_samples = 0.05;
 
-enum { MAX_STAGES = 256, LINE_SIZE = 512 };
+enum { MAX_STAGES = 256, LINE_SIZE = 3 * PATH_MAX };
 
 static StageRecord ended[MAX_STAGES];
 static int ended_count;
@@ -151,7 +153,7 @@ PetscErrorCode ProgressPrint(MPI_Comm comm, const char *format, ...) {
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank != 0) PetscFunctionReturn(0);
   va_start(arguments, format);
-  (void)vsnprintf(line, sizeof line, format, arguments);
+  Utf8FormatList(line, sizeof line, format, arguments);
   va_end(arguments);
   const size_t length = strlen(line);
   /* A log that cannot be written is no reason to lose the run. */

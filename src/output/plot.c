@@ -13,7 +13,7 @@ enum {
   MOST_SERIES = 48,
   MOST_LABELS = 32,
   LABEL_SIZE = 64,
-  TITLE_SIZE = 128,
+  TITLE_SIZE = 256,
   COMMAND_NOT_FOUND = 127
 };
 
@@ -131,7 +131,7 @@ void PlotLabel(Plot *plot, double x, double y, const char *text) {
   if (!plot || !isfinite(x) || !isfinite(y) || plot->label_count == MOST_LABELS) return;
   Label *label = &plot->labels[plot->label_count++];
   *label = (Label){.at = {x, y}};
-  (void)snprintf(label->text, sizeof label->text, "%s", text);
+  Utf8Format(label->text, sizeof label->text, "%s", text);
 }
 
 static bool Collide(const Plot *plot, const Label *one, const Label *other) {

@@ -144,19 +144,41 @@ static void PrintPoints(const Printer *printer, bool perp) {
   }
 }
 
+/* False if the names do not fit in the 256 bytes that VTK allows for this line. */
+static bool PrintTitle(const Printer *printer) {
+  const Structure *structure = printer->structure;
+  const Text start =
+      TextFormat(STRUCTURE_FORMAT " %s length_unit=%s", printer->name, printer->unit);
+  Text title = TextFormat("%s kinds:", start.text);
+  for (int i = 0; i < structure->kinds; i++)
+    TextAppend(title.text, sizeof title.text, " %d=%s", i, structure->kind_name[i]);
+  const bool fits = strlen(title.text) < 256;
+  fprintf(printer->stream, "%s\n", fits ? title.text : start.text);
+  return fits;
+}
+
+/* An array for each kind, since some readers take no arrays of text. VTK decodes %XX in a name. */
+static void PrintKindArrays(const Printer *printer) {
+  fprintf(printer->stream, "FIELD kinds %d\n", printer->structure->kinds);
+  for (int i = 0; i < printer->structure->kinds; i++) {
+    fprintf(printer->stream, "%d=", i);
+    for (const unsigned char *at = (const void *)printer->structure->kind_name[i]; *at; at++)
+      fprintf(printer->stream, strchr(" \"%", *at) || *at > '~' ? "%%%02X" : "%c", *at);
+    fprintf(printer->stream, " 1 1 int\n%d\n", i);
+  }
+}
+
 static void PrintVtk(const Printer *printer) {
   const Structure *structure = printer->structure;
   const size_t tiles = structure->tile_count;
   FILE *stream = printer->stream;
   size_t entries = tiles;
   for (size_t i = 0; i < tiles; i++) entries += structure->tiles[i].corner_count;
-  /* The title may have 256 characters. */
-  fprintf(stream, "# vtk DataFile Version 3.0\n" STRUCTURE_FORMAT " %.32s length_unit=%s kinds:",
-          printer->name, printer->unit);
-  for (int i = 0; i < structure->kinds; i++)
-    fprintf(stream, " %d=%.16s", i, structure->kind_name[i]);
-  fprintf(stream, "\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS %zu double\n",
-          structure->point_count);
+  fprintf(stream, "# vtk DataFile Version 3.0\n");
+  const bool named = PrintTitle(printer);
+  fprintf(stream, "ASCII\nDATASET UNSTRUCTURED_GRID\n");
+  if (!named) PrintKindArrays(printer);
+  fprintf(stream, "POINTS %zu double\n", structure->point_count);
   PrintPoints(printer, false);
   fprintf(stream, "CELLS %zu %zu\n", tiles, entries);
   PrintTiles(printer, COLUMN_CORNERS);

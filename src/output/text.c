@@ -16,7 +16,7 @@ void TextAppend(char *text, size_t size, const char *format, ...) {
   const size_t used = strlen(text);
   va_list values;
   va_start(values, format);
-  (void)vsnprintf(text + used, size - used, format, values);
+  Utf8FormatList(text + used, size - used, format, values);
   va_end(values);
 }
 

@@ -48,6 +48,21 @@ static void AHexahedronIsTurnedToAPositiveVolume(void **state) {
   ExpectInFile(&block, FORMAT_VTK, "8 0 3 2 1 4 7 6 5\nCELL_TYPES 1\n12\n");
 }
 
+static void NamesOfKindsStayWhole(void **state) {
+  Structure names = {.dimension = 2,
+                     .kinds = 2,
+                     .kind_name = {"gleichseitiges Dreieck groß", "gleichseitiges Dreieck klein"}};
+  (void)state;
+  ExpectInFile(&names, FORMAT_VTK,
+               " 0=gleichseitiges Dreieck groß 1=gleichseitiges Dreieck klein\nASCII");
+  for (; names.kinds < TILING_MAX_KINDS; names.kinds++)
+    (void)snprintf(names.kind_name[names.kinds], TILING_NAME_SIZE, "%063d", names.kinds);
+  ExpectInFile(&names, FORMAT_VTK,
+               "angstrom\nASCII\nDATASET UNSTRUCTURED_GRID\nFIELD kinds "
+               "8\n0=gleichseitiges%20Dreieck%20gro%C3%9F 1 1 int\n0\n");
+  ExpectInFile(&names, FORMAT_VTK, "00007 1 1 int\n7\nPOINTS");
+}
+
 static void AFailedWriteNamesTheFile(void **state) {
   DeferredError deferred = {0};
   (void)state;
@@ -59,6 +74,7 @@ static void AFailedWriteNamesTheFile(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(AStripHasAnticlockwisePolygons),
                                      cmocka_unit_test(AHexahedronIsTurnedToAPositiveVolume),
+                                     cmocka_unit_test(NamesOfKindsStayWhole),
                                      cmocka_unit_test(AFailedWriteNamesTheFile)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "phason/base/deferred_error.h"
+#include "phason/base/utf8.h"
 
 /* As in puts(TextFormat(...).text), which needs no array. That pointer holds only to the end of
  * the statement. */
@@ -12,7 +13,7 @@ typedef struct {
   char text[512];
 } Text;
 
-/* Both cut off what does not fit. */
+/* Both end what does not fit with "...". */
 Text TextFormat(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 void TextAppend(char *text, size_t size, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 
@@ -21,7 +22,7 @@ void TextAppend(char *text, size_t size, const char *format, ...) PETSC_ATTRIBUT
   do {                                                                                             \
     va_list values;                                                                                \
     va_start(values, format);                                                                      \
-    (void)vsnprintf(text, sizeof(text), format, values);                                           \
+    Utf8FormatList(text, sizeof(text), format, values);                                            \
     va_end(values);                                                                                \
   } while (0)
 

@@ -19,7 +19,7 @@ PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
   PetscFunctionBeginUser;
   PetscCheck(!strcmp(job->tiling.name, PACKING_TILING), job->comm, PETSC_ERR_USER_INPUT,
              "Periodic boxes are listed only for the " PACKING_TILING
-             " tiling, and not for %.100s. Leave out -tiling.%s",
+             " tiling, and not for %s. Leave out -tiling.%s",
              job->tiling.name, tower_advice);
   PetscCheck(!job->tiling.base || !run->sides, job->comm, PETSC_ERR_USER_INPUT,
              "-box takes the place of -base. Give only one of them.");
