@@ -3,32 +3,15 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool Take(const char **text, const char *word) {
-  if (strncmp(*text, word, strlen(word)) != 0) return false;
-  *text += strlen(word);
-  return true;
-}
-
-/* Text pasted from a document may have a no-break or a thin space. */
-static void SkipSpaces(const char **text) {
-  while (Take(text, " ") || Take(text, "\t") || Take(text, "\xc2\xa0") ||
-         Take(text, "\xe2\x80\x89"))
-    continue;
-}
-
-/* A number beyond the limit reads as some number beyond it, and never overflows. */
-static bool TakeNumber(const char **text, int *number) {
-  SkipSpaces(text);
-  const char *start = *text;
-  for (*number = 0; **text >= '0' && **text <= '9'; (*text)++)
-    if (*number <= BASE_LIMIT) *number = 10 * *number + (**text - '0');
-  const bool found = *text > start;
-  SkipSpaces(text);
-  return found;
-}
+#include "file/words.h"
+#include "phason/base/utf8.h"
 
 static bool TakeRatio(const char **text, Ratio *ratio) {
-  return TakeNumber(text, &ratio->p) && Take(text, "/") && TakeNumber(text, &ratio->q);
+  const bool bracket = WordTake(text, "(");
+  const bool ok = WordTakeWhole(text, &ratio->p) && WordTakeSlash(text) &&
+                  WordTakeWhole(text, &ratio->q) && (!bracket || WordTake(text, ")"));
+  WordSkipBlanks(text);
+  return ok;
 }
 
 /* One side stands for all of them. */
@@ -37,7 +20,7 @@ static bool ReadSides(const char *text, int count, Ratio *side) {
   const bool alone = !*text;
   for (int i = 1; i < count; i++) {
     side[i] = side[0];
-    const bool times = Take(&text, "x") || Take(&text, "X") || Take(&text, "\xc3\x97");
+    const bool times = WordTake(&text, "x") || WordTake(&text, "X") || WordTakeTimes(&text);
     if (!alone && !(times && TakeRatio(&text, &side[i]))) return false;
   }
   return !*text;
@@ -57,8 +40,11 @@ static TilingStatus ParseSides(const char *text, int count, Ratio *side, char *m
     if (side[i].p > BASE_LIMIT || side[i].q > BASE_LIMIT) reason = beyond;
   }
   if (!reason) return TILING_OK;
-  (void)snprintf(message, TILING_MESSAGE_SIZE, "%s %.100s %s", count == 2 ? "-base" : "-box", text,
-                 reason);
+  (void)snprintf(message, TILING_MESSAGE_SIZE, "%s %s %s%s", count == 2 ? "-base" : "-box",
+                 Utf8Excerpt(text).text, reason,
+                 strchr(text, ',')
+                     ? " p and q are whole numbers, with no decimal comma, and x parts the sides."
+                     : "");
   return TILING_BAD_INPUT;
 }
 

@@ -6,6 +6,7 @@
 
 #include "canonical/canonical.h"
 #include "file/file.h"
+#include "phason/base/utf8.h"
 
 /* The files of config/tilings, which the build turns into C. */
 static const struct {
@@ -70,8 +71,8 @@ TilingStatus TilingCreate(const TilingRequest *request, Tiling **tiling,
   if (strcmp(request->name, TILING_BUILT_IN) == 0) return CreateCanonical(request, tiling, message);
   TilingListNames(names);
   (void)snprintf(message, TILING_MESSAGE_SIZE,
-                 "-tiling %.100s is not known. Use %.300s, or the path of a tiling file.",
-                 request->name, names);
+                 "-tiling %s is not known. Use %.300s, or the path of a tiling file.",
+                 Utf8Excerpt(request->name).text, names);
   return TILING_BAD_INPUT;
 }
 

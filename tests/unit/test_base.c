@@ -11,11 +11,19 @@
 #include "../../src/tiling/base.h"
 
 static void SpellingsGiveOneName(void **state) {
-  const char *const same[][2] = {{"8/5x5/3", "8/5x5/3"},     {"8/5 x 5/3", "8/5x5/3"},
-                                 {"8/5X5/3", "8/5x5/3"},     {"8/5×5/3", "8/5x5/3"},
-                                 {" 5 / 3\t", "5/3"},        {"5/3x5/3", "5/3"},
-                                 {"05/003", "5/3"},          {"6/4", "6/4"},
-                                 {"0/1x34/34", "0/1x34/34"}, {"8/5\xc2\xa0x 5/3", "8/5x5/3"}};
+  const char *const same[][2] = {{"8/5x5/3", "8/5x5/3"},
+                                 {"8/5 x 5/3", "8/5x5/3"},
+                                 {"8/5X5/3", "8/5x5/3"},
+                                 {"8/5×5/3", "8/5x5/3"},
+                                 {" 5 / 3\t", "5/3"},
+                                 {"5/3x5/3", "5/3"},
+                                 {"05/003", "5/3"},
+                                 {"6/4", "6/4"},
+                                 {"(8/5)*(5/3)", "8/5x5/3"},
+                                 {"5.0/3", "5/3"},
+                                 {"5\u20443", "5/3"},
+                                 {"0/1x34/34", "0/1x34/34"},
+                                 {"8/5\xc2\xa0x 5/3", "8/5x5/3"}};
   (void)state;
   for (size_t i = 0; i < sizeof same / sizeof *same; i++) {
     Base base;
@@ -27,10 +35,11 @@ static void SpellingsGiveOneName(void **state) {
 
 static void RefusalsNameTheCause(void **state) {
   const char *const bad[][2] = {
-      {"", "not a base"},      {"8:5", "not a base"},   {"5/", "not a base"},
-      {"-5/3", "not a base"},  {"5/3x", "not a base"},  {"5/3x5/3x5/3", "not a base"},
-      {"5.0/3", "not a base"}, {"5 5/3", "not a base"}, {"0/0", "zero"},
-      {"5/3x0/0", "zero"},     {"35/21", "at most 34"}, {"5/4294967299", "at most 34"}};
+      {"", "not a base"},         {"8:5", "not a base"},         {"5/", "not a base"},
+      {"-5/3", "not a base"},     {"5/3x", "not a base"},        {"5/3x5/3x5/3", "not a base"},
+      {"5.5/3", "not a base"},    {"5 5/3", "not a base"},       {"0/0", "zero"},
+      {"1,5/1", "decimal comma"}, {"(5/3", "not a base"},        {"5/3x0/0", "zero"},
+      {"35/21", "at most 34"},    {"5/4294967299", "at most 34"}};
   (void)state;
   for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
     Base base;

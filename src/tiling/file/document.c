@@ -2,36 +2,25 @@
 
 #include <stdarg.h>
 
-enum { MAX_KEYS = 64 };
+enum { MAX_KEYS = 64, LEAST_PLACE_BYTES = 100 };
 
-/* Quoted text is cut to a number of bytes, which may split a letter. */
-static void DropBrokenLetters(char *text) {
-  char *to = text;
-  for (const char *from = text; *from;) {
-    const unsigned lead = (unsigned char)*from;
-    const int needed = 1 + (lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0);
-    int length = 1;
-    while (length < needed && (from[length] & 0xC0) == 0x80) length++;
-    if (length == needed) to = (char *)memmove(to, from, length) + length;
-    if (lead < ' ') to[-1] = ' ';
-    from += length;
-  }
-  *to = '\0';
-}
-
+/* A path that is too long for the message keeps its end, which has the file's name. */
 static void NoteAt(Document *document, size_t line, const char *text) {
   char place[32] = "";
   if (line) (void)snprintf(place, sizeof place, ", line %zu", line);
-  (void)snprintf(document->message, TILING_MESSAGE_SIZE, "%.150s%s: %.320s", document->source,
-                 place, text);
-  DropBrokenLetters(document->message);
+  const size_t room = TILING_MESSAGE_SIZE - sizeof "...: " - strlen(place) - strlen(text);
+  const char *source = Utf8Tail(document->source, room);
+  Utf8Format(document->message, TILING_MESSAGE_SIZE, "%s%s%s: %s",
+             source == document->source ? "" : "...", source, place, text);
+  for (char *at = document->message; *at; at++)
+    if ((unsigned char)*at < ' ') *at = ' ';
 }
 
 void DocumentNote(Document *document, Node node, const char *format, ...) {
-  char text[TILING_MESSAGE_SIZE];
+  char text[TILING_MESSAGE_SIZE - LEAST_PLACE_BYTES];
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(text, sizeof text, format, arguments);
+  Utf8FormatList(text, sizeof text, format, arguments);
   va_end(arguments);
   NoteAt(document, node ? node->start_mark.line + 1 : 0, text);
 }
@@ -50,6 +39,12 @@ static bool FailToParse(Document *document, const yaml_parser_t *parser, const c
     return DOCUMENT_FAIL(document, &place, "This is not text in UTF-8 (%s). Save it as UTF-8.",
                          parser->problem);
   }
+  const char *line = text;
+  for (size_t i = 0; i < place.start_mark.line && strchr(line, '\n'); i++)
+    line = strchr(line, '\n') + 1;
+  if (strncmp(line, "```", 3) == 0)
+    return DOCUMENT_FAIL(document, &place,
+                         "This is Markdown's code fence. Remove it, and its partner.");
   char context[128] = "";
   if (parser->context)
     (void)snprintf(context, sizeof context, " %s from line %zu", parser->context,
@@ -158,21 +153,52 @@ const char *DocumentText(Document *document, Node node, const char *what) {
   return NULL;
 }
 
+static bool IsDigit(char byte) { return byte >= '0' && byte <= '9'; }
+
+/* In brackets and braces YAML takes the comma of 0,5 for the end of an entry. */
+static bool MayBeOneNumber(Node one, Node next) {
+  return one->type == YAML_SCALAR_NODE && next->type == YAML_SCALAR_NODE &&
+         one->data.scalar.length && one->end_mark.index + 1 == next->start_mark.index &&
+         IsDigit(NodeText(one)[one->data.scalar.length - 1]) && IsDigit(NodeText(next)[0]);
+}
+
+Excerpt DocumentCommaHint(const Document *document) {
+  Excerpt hint = {""};
+  const Node *parts = document->comma;
+  if (parts[0])
+    Utf8Format(hint.text, sizeof hint.text,
+               " If %s,%s on line %zu has a decimal comma, write a point.",
+               Utf8Tail(NodeText(parts[0]), 20), NodeText(parts[1]), parts[0]->start_mark.line + 1);
+  return hint;
+}
+
+/* Of the commas in [1,0,0,5], the last is the likeliest. */
+static void NoteCommas(Document *document, Node list) {
+  for (int i = 1; i < NodeCount(list); i++) {
+    Node one = NodeItem(document, list, i - 1), next = NodeItem(document, list, i);
+    if (!MayBeOneNumber(one, next)) continue;
+    document->comma[0] = one;
+    document->comma[1] = next;
+  }
+}
+
 static bool CheckCount(Document *document, Node node, const char *what, int least, int most) {
   const int count = NodeCount(node);
   const char *entries = count == 1 ? "entry" : "entries";
   if (count >= least && count <= most) return true;
   if (least == most)
-    return DOCUMENT_FAIL(document, node, "%s has %d %s, but needs %d.", what, count, entries, most);
-  return DOCUMENT_FAIL(document, node, "%s has %d %s, but %s %d.", what, count, entries,
+    return DOCUMENT_FAIL(document, node, "%s has %d %s, but needs %d.%s", what, count, entries,
+                         most, DocumentCommaHint(document).text);
+  return DOCUMENT_FAIL(document, node, "%s has %d %s, but %s %d.%s", what, count, entries,
                        count < least ? "needs at least" : "the limit is",
-                       count < least ? least : most);
+                       count < least ? least : most, DocumentCommaHint(document).text);
 }
 
 bool DocumentList(Document *document, Node node, const char *what, int least, int most) {
   if (node->type != YAML_SEQUENCE_NODE)
     return DOCUMENT_FAIL(document, node,
                          "%s must be a list: [..., ...], or lines that start with -.", what);
+  NoteCommas(document, node);
   return CheckCount(document, node, what, least, most);
 }
 
@@ -180,14 +206,20 @@ bool DocumentMapping(Document *document, Node node, const char *what, int least,
   if (node->type != YAML_MAPPING_NODE)
     return DOCUMENT_FAIL(document, node, "%s must be a mapping, with entries written key: value.",
                          what);
+  for (int i = 1; i < NodeCount(node); i++) {
+    Node value = NodeValue(document, node, i - 1), key = NodeKey(document, node, i);
+    if (MayBeOneNumber(value, key))
+      return DOCUMENT_FAIL(document, key, "%s,%s has a decimal comma. Write it with a point.",
+                           NodeExcerpt(value).text, NodeExcerpt(key).text);
+  }
   if (!CheckCount(document, node, what, least, most)) return false;
   for (int i = 0; i < NodeCount(node); i++) {
     Node key = NodeKey(document, node, i);
     if (!DocumentText(document, key, "A key")) return false;
     for (int j = 0; j < i; j++)
       if (strcmp(NodeText(key), NodeText(NodeKey(document, node, j))) == 0)
-        return DOCUMENT_FAIL(document, key, "The key %.64s is there twice. Remove or rename one.",
-                             NodeText(key));
+        return DOCUMENT_FAIL(document, key, "The key %s is there twice. Remove or rename one.",
+                             NodeExcerpt(key).text);
   }
   return true;
 }
@@ -199,8 +231,8 @@ static bool FailUnknown(Document *document, Node key, const char *what, const En
     const char *joint = entry[1].key ? ", " : " and ";
     (void)snprintf(known + used, sizeof known - used, "%s%s", used ? joint : "", entry->key);
   }
-  return DOCUMENT_FAIL(document, key, "The key %.64s is unknown. %s has the keys %s.",
-                       NodeText(key), what, known);
+  return DOCUMENT_FAIL(document, key, "The key %s is unknown. %s has the keys %s.",
+                       NodeExcerpt(key).text, what, known);
 }
 
 bool DocumentEntries(Document *document, Node node, const char *what, const Entry *entries) {

@@ -5,6 +5,7 @@
 
 #include <yaml.h>
 
+#include "phason/base/utf8.h"
 #include "phason/tiling/tiling.h"
 
 enum { DOCUMENT_MAX_BYTES = 1 << 16, DOCUMENT_MAX_DEPTH = 8, DOCUMENT_MAX_ALIASES = 64 };
@@ -16,6 +17,7 @@ typedef struct {
   char *message;      /* TILING_MESSAGE_SIZE long */
   bool no_memory;
   yaml_document_t tree;
+  Node comma[2]; /* the latest entries of a list that may be one number with a decimal comma */
 } Document;
 
 /* Gives the root. Only then is there something to close. */
@@ -32,6 +34,9 @@ const char *DocumentText(Document *document, Node node, const char *what);
 bool DocumentList(Document *document, Node node, const char *what, int least, int most);
 bool DocumentMapping(Document *document, Node node, const char *what, int least, int most);
 
+/* A sentence on those entries that starts with a blank, or nothing. */
+Excerpt DocumentCommaHint(const Document *document);
+
 typedef struct {
   const char *key;
   Node *value; /* set to NULL if the key is absent */
@@ -47,5 +52,6 @@ Node NodeItem(Document *document, Node list, int place);
 Node NodeKey(Document *document, Node mapping, int place);
 Node NodeValue(Document *document, Node mapping, int place);
 static inline const char *NodeText(Node node) { return (const char *)node->data.scalar.value; }
+static inline Excerpt NodeExcerpt(Node node) { return Utf8Excerpt(NodeText(node)); }
 
 #endif

@@ -4,7 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
+#include "phason/base/utf8.h"
 #include "phason/tiling/golden.h"
 #include "words.h"
 
@@ -26,6 +28,8 @@ static const struct {
              {"tan", 0, tan},         {"sqrt", 0, sqrt},         {"ln", 0, log}};
 enum { KNOWN_COUNT = sizeof KNOWN / sizeof *KNOWN };
 
+static const char *const DEGREES[] = {"°", "º", "˚", "degrees", "deg", NULL};
+
 bool ExpressionReserves(const char *name) {
   for (int i = 0; i < KNOWN_COUNT; i++)
     if (strcmp(name, KNOWN[i].name) == 0) return true;
@@ -37,7 +41,7 @@ bool ExpressionReserves(const char *name) {
 __attribute__((format(printf, 2, 3))) static double Fail(Parser *parser, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  if (!parser->fault[0]) (void)vsnprintf(parser->fault, EXPRESSION_FAULT_SIZE, format, arguments);
+  if (!parser->fault[0]) Utf8FormatList(parser->fault, EXPRESSION_FAULT_SIZE, format, arguments);
   va_end(arguments);
   parser->at = "";
   return NAN;
@@ -45,12 +49,14 @@ __attribute__((format(printf, 2, 3))) static double Fail(Parser *parser, const c
 
 static double Number(Parser *parser) {
   const char *start = parser->at;
-  char *end = NULL;
-  const double value = strtod(start, &end);
-  if (end == start || end > start + strspn(start, "+-.0123456789eE"))
-    return Fail(parser, "needs a number, a name or a ( %s%.20s", *start ? "at " : "at its end",
-                start);
-  parser->at = end;
+  double value = 0;
+  if (!WordTakeNumber(&parser->at, &value) || strncmp(start, "0x", 2) == 0)
+    return Fail(parser, "needs a number, a name or a ( %s%s", *start ? "at " : "at its end",
+                Utf8Excerpt(start).text);
+  const int decimals = *parser->at == ',' ? (int)strspn(parser->at + 1, "0123456789") : 0;
+  if (decimals)
+    return Fail(parser, "has a decimal comma. Write %.*s.%.*s, with a point",
+                (int)(parser->at - start), start, decimals, parser->at + 1);
   return value;
 }
 
@@ -97,19 +103,27 @@ static double Call(Parser *parser, const char *name, double (*function)(double))
 static double Named(Parser *parser, Word name) {
   const Description *description = parser->description;
   const Mixture *mixture = parser->mixture;
-  for (int i = 0; i < KNOWN_COUNT; i++)
-    if (WordIs(name, KNOWN[i].name))
-      return KNOWN[i].function ? Call(parser, KNOWN[i].name, KNOWN[i].function) : KNOWN[i].value;
   for (int i = 0; i < description->constant_count; i++)
     if (WordIs(name, description->constant[i].name)) return description->constant[i].value;
+  for (int i = 0; i < KNOWN_COUNT; i++)
+    if (strlen(KNOWN[i].name) == name.length &&
+        !strncasecmp(name.start, KNOWN[i].name, name.length))
+      return KNOWN[i].function ? Call(parser, KNOWN[i].name, KNOWN[i].function) : KNOWN[i].value;
   if (mixture && WordIs(name, "node_density")) return Total(parser, mixture->nodes);
   if (mixture && WordIs(name, "density")) return mixture->density[Kind(parser)];
   if (mixture && WordIs(name, "share")) {
     const int kind = Kind(parser);
     return mixture->density[kind] * mixture->volume[kind] / Total(parser, mixture->volume);
   }
+  /* Most raised digits may be part of a name. In an unknown one they are its power, as in τ⁻¹. */
+  for (size_t length = 1; length < name.length; length++) {
+    int exponent = 0;
+    if (!WordTakeRaised(&(const char *){name.start + length}, &exponent)) continue;
+    parser->at = name.start + length;
+    return Named(parser, (Word){name.start, length});
+  }
   return Fail(parser, "has the unknown name %.*s. Use τ, π, cos, sin, tan, sqrt, ln or a constant",
-              (int)(name.length < 40 ? name.length : 40), name.start);
+              (int)name.length, name.start);
 }
 
 static double Atom(Parser *parser) {
@@ -120,9 +134,14 @@ static double Atom(Parser *parser) {
 
 static double Power(Parser *parser) {
   const double value = Atom(parser);
-  if (WordTake(&parser->at, "°") || WordTake(&parser->at, "deg")) return value * M_PI / 180;
-  if (WordTake(&parser->at, "²")) return value * value;
-  if (WordTake(&parser->at, "³")) return value * value * value;
+  int exponent = 0;
+  for (const char *const *unit = DEGREES; *unit; unit++)
+    if (WordTake(&parser->at, *unit)) return value * M_PI / 180;
+  /* A product and a power may differ in their last bit, and energies are compared exactly. */
+  if (WordTakeRaised(&parser->at, &exponent))
+    return exponent == 2   ? value * value
+           : exponent == 3 ? value * value * value
+                           : pow(value, exponent);
   if (WordTake(&parser->at, "^") || WordTake(&parser->at, "**")) return pow(value, Signed(parser));
   return value;
 }
@@ -146,7 +165,7 @@ static double Product(Parser *parser) {
   double value = Signed(parser);
   for (;;) {
     const bool times = WordTakeTimes(&parser->at);
-    if (!times && !WordTake(&parser->at, "/")) return value;
+    if (!times && !WordTakeSlash(&parser->at)) return value;
     const double other = Signed(parser);
     if (times)
       value *= other;
@@ -167,6 +186,7 @@ bool ExpressionEvaluate(const char *text, const Description *description, const 
   Parser parser = {text, description, mixture, 0, fault};
   fault[0] = '\0';
   *value = Sum(&parser);
-  if (*parser.at) (void)Fail(&parser, "needs a sign such as * or + before %.20s", parser.at);
+  if (*parser.at)
+    (void)Fail(&parser, "needs a sign such as * or + before %s", Utf8Excerpt(parser.at).text);
   return !fault[0];
 }

@@ -6,6 +6,7 @@
 
 #include "../base.h"
 #include "file.h"
+#include "phason/base/utf8.h"
 #include "words.h"
 
 typedef struct {
@@ -19,11 +20,11 @@ __attribute__((format(printf, 2, 3))) static bool Fail(const Choice *choice, con
                                                        ...) {
   int used = 0;
   if (choice->option)
-    used =
-        snprintf(choice->message, TILING_MESSAGE_SIZE, "%s %.100s ", choice->option, choice->text);
+    used = snprintf(choice->message, TILING_MESSAGE_SIZE, "%s %s ", choice->option,
+                    Utf8Excerpt(choice->text).text);
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(choice->message + used, TILING_MESSAGE_SIZE - used, format, arguments);
+  Utf8FormatList(choice->message + used, TILING_MESSAGE_SIZE - used, format, arguments);
   va_end(arguments);
   return false;
 }
@@ -80,26 +81,52 @@ static bool CheckSides(const Choice *choice) {
               acos(fmax(-1, fmin(1, cosine))) * 180 / M_PI);
 }
 
+/* Gives the mark, or a blank if there is none. */
+static char TakeSeparator(const char **at) {
+  return WordTake(at, ",") ? ',' : WordTake(at, ";") ? ';' : ' ';
+}
+
+/* One list, in brackets or not. A side has one kind of separator, so that 2,5; 1 is not three. */
+static bool TakeCounts(const Choice *choice, const char **at, int *found) {
+  const int rank = choice->description->rank;
+  const char *closer = WordTake(at, "(") ? ")" : WordTake(at, "[") ? "]" : NULL;
+  for (char first = 0;;) {
+    int count = 0;
+    const int sign = WordTakeSign(at);
+    if (!WordTakeWhole(at, &count)) return false;
+    if (*found < CountsNeeded(choice->description))
+      choice->periods->side[*found / rank].count[*found % rank] = sign < 0 ? -count : count;
+    ++*found;
+    const char *end = *at;
+    if (closer && WordTake(at, closer)) return true;
+    const char separator = TakeSeparator(at);
+    if (separator == ' ' && (!**at || *at == end)) return !closer && !**at;
+    if (!first) first = separator;
+    if (separator != first && *found % rank) return false;
+  }
+}
+
 static bool ReadCounts(const Choice *choice) {
   const Description *description = choice->description;
   const int rank = description->rank, needed = CountsNeeded(description);
   const char *at = choice->text;
-  int found = 0, count = 0;
-  bool whole = true;
-  do {
-    const int sign = WordTakeSign(&at);
-    whole = WordTakeWhole(&at, &count);
-    if (found < needed)
-      choice->periods->side[found / rank].count[found % rank] = sign < 0 ? -count : count;
-    found++;
-  } while (whole && WordTake(&at, ","));
+  int found = 0;
+  bool whole = TakeCounts(choice, &at, &found);
+  WordSkipBlanks(&at);
+  if (whole && *at && found == rank) {
+    (void)TakeSeparator(&at);
+    whole = TakeCounts(choice, &at, &found);
+    WordSkipBlanks(&at);
+  }
   if (!whole || *at)
     return Fail(choice, "is not a period of %s, which is %d whole numbers with commas between. %s",
                 description->name, needed, Advise(description).text);
   if (found != needed)
-    return Fail(choice, "has %d %s, but %s needs %d, one for each basis vector%s. %s", found,
+    return Fail(choice, "has %d %s, but %s needs %d, one for each basis vector%s.%s %s", found,
                 found == 1 ? "entry" : "entries", description->name, needed,
-                needed > rank ? " in each of two sides" : "", Advise(description).text);
+                needed > rank ? " in each of two sides" : "",
+                found > needed ? " Counts are whole, with no decimal comma." : "",
+                Advise(description).text);
   if (!CheckSides(choice)) return false;
   PeriodsSpell(description, choice->periods);
   return true;

@@ -99,7 +99,8 @@ static bool ReadReference(Reader *reader, Node node, const char *among, int *til
   const char *name = DocumentText(&reader->document, node, "A tile's name");
   if (!name) return false;
   *tile = FindTile(reader, name);
-  return *tile >= 0 || READER_FAIL(reader, node, "%.64s is not among the %s.", name, among);
+  return *tile >= 0 ||
+         READER_FAIL(reader, node, "%s is not among the %s.", NodeExcerpt(node).text, among);
 }
 
 static bool Near(double one, double other) { return fabs(one - other) <= READER_TOLERANCE * one; }

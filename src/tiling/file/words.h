@@ -18,13 +18,20 @@ bool WordTake(const char **at, const char *text);
 int WordTakeSign(const char **at);
 
 bool WordTakeTimes(const char **at);
+bool WordTakeSlash(const char **at);
 
 /* Letters of any alphabet and underscores, and digits after the first. The length is 0 if there is
  * no name. */
 Word WordTakeName(const char **at);
 
-/* Digits alone. A number beyond a million reads as some number beyond it. */
+/* Digits, as in 2 or 2.0. A number beyond a million reads as some number beyond it. */
 bool WordTakeWhole(const char **at, int *whole);
+
+/* With no sign. Its exponent may be Fortran's, as in 1d-3, or have a typeset minus. */
+bool WordTakeNumber(const char **at, double *number);
+
+/* An exponent such as ² or ⁻³. */
+bool WordTakeRaised(const char **at, int *whole);
 
 bool WordIs(Word word, const char *text);
 

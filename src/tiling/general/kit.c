@@ -183,7 +183,10 @@ TilingStatus KitMake(const Description *description, const Periods *periods, Kit
   for (int i = 0; i < kit->cylinder.sides; i++)
     if (kit->cylinder.length[i] < kit->size / KIT_MOST_WINDINGS)
       return Refuse(TILING_BAD_INPUT, description->name,
-                    "its period is too short for its tiles. Choose a longer one", message);
+                    strchr(periods->name, ',')
+                        ? "its period is too short for its tiles. Choose a longer one"
+                        : "its base is too small for its tiles. Choose a larger one",
+                    message);
   for (int i = 0; i < kit->piece_count; i++) {
     const Orientation *orientation = &description->orientation[i];
     Piece *piece = &kit->piece[i];
