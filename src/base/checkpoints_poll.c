@@ -92,13 +92,14 @@ PetscErrorCode CheckpointsPollSeeding(Checkpoints *checkpoints, bool has_found) 
   if (!checkpoints) PetscFunctionReturn(0);
   PetscCall(CheckpointsPoll(checkpoints, NULL, (CheckpointNeeds){0}));
   const double limit = checkpoints->schedule.limits.seconds;
-  PetscCheck(has_found || limit == 0 || checkpoints->schedule.last_poll < limit ||
-                 checkpoints->schedule.last_poll - checkpoints->schedule.unsaved_since <
-                     least_seeding_seconds,
-             checkpoints->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "No first surface was found within the time limit of %.6g s, so there is nothing to "
-             "save. The base may have no tiling. Choose another, or give more ranks or more time.",
-             limit);
+  PetscCheck(
+      has_found || limit == 0 || checkpoints->schedule.last_poll < limit ||
+          checkpoints->schedule.last_poll - checkpoints->schedule.unsaved_since <
+              least_seeding_seconds,
+      checkpoints->comm, PETSC_ERR_ARG_OUTOFRANGE,
+      "No first surface was found within the time limit of %.6g s, so there is nothing to "
+      "save. There may be no tiling of this size. Choose another, or give more ranks or more time.",
+      limit);
   PetscFunctionReturn(0);
 }
 

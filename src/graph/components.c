@@ -21,7 +21,9 @@ static PetscErrorCode GatherRoots(const Scc *scc, int *count, GlobalIndex **root
   for (LocalIndex i = 0; i < graph->count; i++) own += vertices[i].root == scc->start + i;
   PetscCallMPI(MPI_Allreduce(&own, &total, 1, MPI_INT64_T, MPI_SUM, graph->comm));
   PetscCheck(total <= MOST_COMPONENTS, graph->comm, PETSC_ERR_SUP,
-             "The graph has %" PRId64 " components, too many to list. Choose a wider base.", total);
+             "The graph has %" PRId64
+             " components, too many to list. Choose a wider base or period.",
+             total);
   *count = (int)total;
   PetscCall(PetscMalloc1((size_t)total + 1, roots));
   PetscCall(PetscCalloc2((size_t)scc->ranks, &counts, (size_t)scc->ranks, &offsets));

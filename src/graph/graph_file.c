@@ -71,8 +71,8 @@ static void CheckIdentity(const TilingShape *shape, const char *name, const Grap
                path, name);
   if (strcmp(base, shape->base) != 0)
     DeferError(deferred, PETSC_ERR_USER_INPUT,
-               "%s holds the graph of base %s, not %s. Choose another folder.", path, base,
-               shape->base);
+               "%s holds the graph of %s %s, not %s. Choose another folder.", path,
+               TilingSidesWord(shape), base, shape->base);
   if (strcmp(rule, shape->rule) != 0)
     DeferError(deferred, PETSC_ERR_USER_INPUT,
                "%s was built by the rule %s, and this phason has %s. Use the phason that built "

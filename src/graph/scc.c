@@ -225,7 +225,8 @@ PetscErrorCode SccCreate(const Graph *graph, const Tiling *tiling, Checkpoints *
     const LocalIndex in = source_start[i + 1] - source_start[i];
     const LocalIndex out = graph->edge_start[i + 1] - graph->edge_start[i];
     PetscCheck(in <= UINT32_MAX && out <= GRAPH_MAX_SUCCESSORS, PETSC_COMM_SELF, PETSC_ERR_SUP,
-               "A surface has too many neighbours. Choose a smaller base.");
+               "A surface has too many neighbours. Choose a smaller %s.",
+               TilingSidesWord(&tiling->shape));
     vertices[i] = (SccVertex){.root = NO_ROOT, .in = (uint32_t)in, .out = (uint16_t)out};
     if (!in || !out) Remove(scc, i, NO_ROOT);
   }

@@ -71,7 +71,8 @@ static PetscErrorCode AddEdges(SearchState *state, ProvisionalIndex source, int 
 
   PetscFunctionBeginHot;
   PetscCheck(count <= GRAPH_MAX_SUCCESSORS, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "A surface has more than %d successors. Choose a smaller base.", GRAPH_MAX_SUCCESSORS);
+             "A surface has more than %d successors. Choose a smaller base or period.",
+             GRAPH_MAX_SUCCESSORS);
   PetscCall(MappedBufferReserve(&state->sources, expanded * sizeof source));
   PetscCall(MappedBufferReserve(&state->degrees, expanded * sizeof(uint16_t)));
   PetscCall(MappedBufferReserve(&state->steps, (state->edges + count) * step_bytes));
@@ -229,9 +230,10 @@ static PetscErrorCode Run(Search *search, GlobalIndex first, Graph **graph) {
     search->next_seed = state->rank;
     PetscCall(ExchangeRun(state->exchange, &loop));
     PetscCheck(search->visited, state->comm, PETSC_ERR_NOT_CONVERGED,
-               "No %s tiling was found on base %s in %d attempts at a first surface. Choose "
-               "another base.",
-               shape->name, shape->base, shape->seeds);
+               "No %s tiling was found on %s %s in %d attempts at a first surface. Choose "
+               "another %s.",
+               shape->name, TilingSidesWord(shape), shape->base, shape->seeds,
+               TilingSidesWord(shape));
     search->seeding = false;
   }
   /* One record is posted for each edge, so the answers are the edges' targets. */

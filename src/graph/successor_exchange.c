@@ -29,7 +29,7 @@ PetscErrorCode SearchPost(SearchState *state, const Successor *successor) {
 
   PetscFunctionBeginHot;
   PetscCheck(successor->surface_bytes <= TILING_MAX_SURFACE_BYTES, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "A surface takes more than %d bytes. Choose a smaller base.",
+             "A surface takes more than %d bytes. Choose a smaller base or period.",
              TILING_MAX_SURFACE_BYTES);
   PetscCall(ExchangePost(state->exchange, FingerprintOwner(successor->fingerprint, state->ranks),
                          sizeof(Fingerprint), &record));

@@ -48,7 +48,7 @@ static PetscErrorCode Extend(const Path *path, int64_t link, const Step *step, i
     sum->counts[k] = fabs(parts) < INT32_MAX ? (int32_t)(parts + copysign(0.5, parts)) : 0;
     PetscCheck(fabs(parts - sum->counts[k]) < 1e-6, PETSC_COMM_SELF, PETSC_ERR_SUP,
                "This tiling adds %.10g tiles of one kind between two branchings of its graph, but "
-               "the solver counts only multiples of 1/%d, up to %d. Choose another tiling or base.",
+               "the solver counts only multiples of 1/%d, up to %d. Choose another tiling or size.",
                parts / COUNT_PARTS, COUNT_PARTS, INT32_MAX / COUNT_PARTS);
   }
   PetscFunctionReturn(0);

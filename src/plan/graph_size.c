@@ -350,11 +350,12 @@ PetscErrorCode CensusTake(MPI_Comm comm, Tiling *tiling, SurveyRequest request, 
     if (!done) (void)nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
   }
   PetscCheck(outcome.has_tiling, comm, PETSC_ERR_NOT_CONVERGED,
-             "No tiling was found on the base %s: %s. It has none, or is so large that it is out "
-             "of reach. Choose another base.",
-             tiling->shape.base,
+             "No tiling was found on the %s %s: %s. It has none, or is so large that it is out "
+             "of reach. Choose another %s.",
+             TilingSidesWord(&tiling->shape), tiling->shape.base,
              outcome.census.found ? "every surface leads to a dead end"
-                                  : "no attempt at a first surface succeeded");
+                                  : "no attempt at a first surface succeeded",
+             TilingSidesWord(&tiling->shape));
   *census = outcome.census;
   PetscFunctionReturn(0);
 }

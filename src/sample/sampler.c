@@ -41,9 +41,10 @@ static PetscErrorCode Seed(Sampler *sampler, Checkpoints *checkpoints) {
     PetscCall(PopulationSeed(&sampler->populations[i], sampler, checkpoints));
     PetscCall(PopulationSelect(&sampler->populations[i], sampler, &log_count));
     PetscCheck(isfinite(log_count), sampler->comm, PETSC_ERR_NOT_CONVERGED,
-               "No %s tiling was found on base %s in %d attempts at a first surface. Choose "
-               "another base or -seed.",
-               shape->name, shape->base, SEEDS_EACH);
+               "No %s tiling was found on %s %s in %d attempts at a first surface. Choose "
+               "another %s or -seed.",
+               shape->name, TilingSidesWord(shape), shape->base, SEEDS_EACH,
+               TilingSidesWord(shape));
   }
   PetscFunctionReturn(0);
 }

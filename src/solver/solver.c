@@ -208,8 +208,8 @@ PetscErrorCode SolverCreate(const Graph *graph, const Components *components, co
   PetscFunctionBeginUser;
   *solver = NULL;
   PetscCheck(components->count > 0, graph->comm, PETSC_ERR_NOT_CONVERGED,
-             "No tiling was found on base %s: every surface leads to a dead end. Try another base.",
-             tiling->shape.base);
+             "No tiling was found on %s %s: every surface leads to a dead end. Try another %s.",
+             TilingSidesWord(&tiling->shape), tiling->shape.base, TilingSidesWord(&tiling->shape));
   PetscCall(PetscNew(solver));
   **solver = (Solver){.graph = graph,
                       .components = components,

@@ -82,8 +82,9 @@ static PetscErrorCode CheckSize(Builder *builder) {
   const double least = fmax(census->low, graph->count);
   PetscCheck(
       bounded && least <= most, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-      "The base %s is too large: it has %s %s surfaces, and %s is the most %s. %s",
-      graph->tiling->shape.base, bounded ? "about" : "well over",
+      "The %s %s is too large: it has %s %s surfaces, and %s is the most %s. %s",
+      TilingSidesWord(&graph->tiling->shape), graph->tiling->shape.base,
+      bounded ? "about" : "well over",
       ProgressCount(fmax(least, bounded ? census->likely : most)).text, ProgressCount(most).text,
       most < SERIAL_MOST_SURFACES ? "that fit in the memory" : "that can be held on one rank",
       builder->advice);
@@ -120,9 +121,9 @@ PetscErrorCode SerialGraphBuild(Tiling *tiling, int seeds, double memory_bytes, 
   }
   KeyTableFree(&graph->fingerprints);
   PetscCheck(graph->count, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
-             "No tiling was found on the base %s: no attempt at a first surface succeeded. It has "
+             "No tiling was found on the %s %s: no attempt at a first surface succeeded. It has "
              "none, or is so large that it is out of reach. %s",
-             tiling->shape.base, advice);
+             TilingSidesWord(&tiling->shape), tiling->shape.base, advice);
   PetscCall(ReadSteps(graph));
   PetscFunctionReturn(0);
 }

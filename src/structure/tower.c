@@ -52,9 +52,9 @@ static PetscErrorCode ChooseComponent(TowerSource *source, Solver *solver, const
   PetscFunctionBeginUser;
   PetscCall(SolverFindMeans(solver, field, &converged));
   PetscCheck(converged, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
-             "The weights of the towers on the base %s did not converge, so none is drawn. Try a "
+             "The weights of the towers on the %s %s did not converge, so none is drawn. Try a "
              "weaker -mu or -cell_energy.",
-             source->serial.tiling->shape.base);
+             TilingSidesWord(&source->serial.tiling->shape), source->serial.tiling->shape.base);
   for (int32_t i = 0; i < unfolded->count; i++)
     if (start[i + 1] - start[i] > start[largest + 1] - start[largest]) largest = i;
   source->label = KEY_NONE;
@@ -118,14 +118,16 @@ PetscErrorCode TowerSourceCreate(Tiling *tiling, const Field *field, double memo
              "The %s tiling cannot place its tiles, so no tower of it can be drawn. Choose another "
              "-tiling.",
              tiling->shape.name);
-  PetscCall(SerialGraphBuild(tiling, tiling->shape.seeds, memory_bytes, "Choose a smaller base.",
-                             &source->serial));
+  const char *sides = TilingSidesWord(&tiling->shape);
+  char advice[TILING_NAME_SIZE];
+  (void)snprintf(advice, sizeof advice, "Choose a smaller %s.", sides);
+  PetscCall(SerialGraphBuild(tiling, tiling->shape.seeds, memory_bytes, advice, &source->serial));
   while ((unsigned)images <= tiling->shape.mirrors) images *= 2;
   PetscCall(SerialComponentsFind(&source->serial, images, &source->unfolded));
   PetscCheck(unfolded->count, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
-             "No tiling was found on the base %s: every surface leads to a dead end. Choose "
-             "another base.",
-             tiling->shape.base);
+             "No tiling was found on the %s %s: every surface leads to a dead end. Choose "
+             "another %s.",
+             sides, tiling->shape.base, sides);
   PetscCall(Solve(source, field));
   const int32_t first = unfolded->start[source->label], end = unfolded->start[source->label + 1];
   PetscCall(PetscMalloc1(end - first, &source->rise_up_to));

@@ -35,7 +35,8 @@ static PetscErrorCode ReadTower(ExportJob *run) {
   Job *job = &run->box.job;
   PetscFunctionBeginUser;
   PetscCheck(!run->box.sides && !OptionIsGiven("-cube"), job->comm, PETSC_ERR_USER_INPUT,
-             "-height asks for a tower on a -base, and -box and -cube for a periodic box. Choose "
+             "-height asks for a tower on a -base or -period, and -box and -cube for a periodic "
+             "box. Choose "
              "one of the two.");
   PetscCall(JobReadProblem(job, NULL));
   if (OptionIsGiven("-first_surfaces"))

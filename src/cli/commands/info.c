@@ -84,7 +84,8 @@ static PetscErrorCode CheckGraph(Info *info) {
   if (!exists) PetscFunctionReturn(0);
   PetscCall(GraphFileVerify(info->job.comm, path, &deferred, &facts));
   if (info->summary.base[0] && strcmp(facts.base, info->summary.base) != 0)
-    DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %s.", facts.base);
+    DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another %s, %s.",
+               strchr(facts.base, ',') ? "period" : "base", facts.base);
   (void)snprintf(content, sizeof content,
                  "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
                  "%016" PRIx64 "%s",

@@ -8,7 +8,8 @@
 #include "phason/plan/plan.h"
 
 const Option GRAPH_OPTIONS[] = {
-    {"-graph", "DIR", "use the finished graph of another run on this base", TEXT(Job, other_graph)},
+    {"-graph", "DIR", "use the finished graph of another run on this base or period",
+     TEXT(Job, other_graph)},
     {"-keep_graph", "false", "remove the graph once the results are written", FLAG(Job, keep_graph),
      .preset = "true"},
     {0}};
