@@ -10,6 +10,6 @@ jobs=${PHASON_JOBS:-$(dirname "$(realpath "$0")")}
 # shellcheck source=jobs/library.sh
 source "$jobs/library.sh" || exit
 # Every run gets a time limit, which would leave it with no target, and so with no end. The command
-# line and options files override this one.
-export PETSC_OPTIONS="-target_error 0.005 ${PETSC_OPTIONS:-}"
+# line and options files, also in YAML, override this one.
+export PETSC_OPTIONS_YAML="target_error: 0.005${PETSC_OPTIONS_YAML:+$'\n---\n'$PETSC_OPTIONS_YAML}"
 run_job sample "$@"

@@ -40,7 +40,7 @@ static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlo
              ProgressBytes(outlook->node_bytes / outlook->memory_load).text, self->folder);
   PetscCheck(verdict != LIMIT_TOO_SHORT || !self->schedule.unsavable, self->comm,
              PETSC_ERR_ARG_OUTOFRANGE,
-             "The time limit of %g s is too short for %s, which cannot be saved part way. All "
+             "The time limit of %.6g s is too short for %s, which cannot be saved part way. All "
              "other work is kept in %s. Run the same command with a longer limit.",
              self->schedule.limits.seconds, self->schedule.unsavable, self->folder);
   const double minutes = ceil(ScheduleSecondsNeeded(&self->schedule, outlook) / 60);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "commands/commands.h"
+#include "options/messages.h"
 #include "options/nearest.h"
 #include "options/petsc_options.h"
 #include "phason/base/failure.h"
@@ -13,21 +14,24 @@
 
 /* PETSc keeps pointers to its arguments and to its error handler's context until it ends. */
 static Settings settings;
-static char *petsc_words[2 * SETTINGS_MAX_COUNT + 2];
+static char *petsc_words[2 * SETTINGS_MAX_COUNT + 4];
 static DeferredError petsc_failure;
 
 /* Rank 0 reads the options for all. A failure stays in the settings until PETSc can raise it. */
-static int ShareSettings(int rank, int count, char *const *words) {
-  if (rank == 0 && !SettingsRead(getenv("PETSC_OPTIONS"), count, words, &settings))
+static int ShareSettings(int rank, int operands, int count, char **words) {
+  const Environment environment = {getenv("PETSC_OPTIONS"), getenv("PETSC_OPTIONS_YAML"), true};
+  if (!SettingsExpandOperands(operands, words, &settings.failure) ||
+      (rank == 0 && !SettingsRead(environment, count - operands, words + operands, &settings)))
     settings.count = 0;
   (void)unsetenv("PETSC_OPTIONS");
+  (void)unsetenv("PETSC_OPTIONS_YAML");
   return MPI_Bcast(&settings, (int)offsetof(Settings, list), MPI_BYTE, 0, MPI_COMM_WORLD) ||
          MPI_Bcast(settings.list, settings.count * (int)sizeof(Setting), MPI_BYTE, 0,
                    MPI_COMM_WORLD);
 }
 
-/* PETSc gets its own options as arguments, since some act while it starts. Then all are stored,
- * which also puts them above those from a YAML file. */
+/* PETSc gets its own options as arguments, since some act while it starts. Then all are stored.
+ * The settings already have those of petscrc. */
 static bool StartPetsc(char *program) {
   Setting *end = settings.list + settings.count;
   char **words = petsc_words;
@@ -38,8 +42,10 @@ static bool StartPetsc(char *program) {
     words[count++] = setting->name;
     if (setting->value[0]) words[count++] = setting->value;
   }
+  words[count++] = (char *)"-skip_petscrc";
+  words[count++] = (char *)"true";
   if (PetscPushErrorHandler(RecordError, &petsc_failure) ||
-      SlepcInitialize(&count, &words, NULL, NULL))
+      SlepcInitialize(&count, &words, NULL, NULL) || PetscOptionsClearValue(NULL, "-skip_petscrc"))
     return false;
   for (const Setting *setting = settings.list; setting < end; setting++) {
     const Option *option = AnyOptionFind(setting->name);
@@ -47,7 +53,8 @@ static bool StartPetsc(char *program) {
     if (PetscOptionsSetValue(NULL, setting->name, setting->value[0] ? setting->value : NULL))
       return false;
   }
-  return !FailureInstall();
+  (void)OptionIsGiven("-skip_petscrc"); /* marks it as read */
+  return !FailureInstall() && !PetscPushErrorHandler(AddPlacesToError, &settings);
 }
 
 /* Some ranks may still be inside PETSc, waiting for the one that failed. PETSc is half started, so
@@ -96,10 +103,11 @@ static PetscErrorCode Dispatch(const char *name, const Command *command, const J
     if (start->rank == 0) CommandsPrintVersion();
   } else if (command) {
     PetscCall(OptionsCheck(comm, &settings));
+    PetscCall(CommandCheckUnused(comm, command, &settings));
     PetscCall(LogEventsRegister());
     LimitsReleaseSignals(command->resumes);
     PetscCall(CommandRun(command, start));
-    PetscCall(OptionsWarnOfUnread(comm));
+    PetscCall(OptionsWarnOfUnread(comm, &settings));
   } else {
     PetscCall(RefuseCommand(comm, name));
   }
@@ -125,8 +133,7 @@ int main(int argc, char **argv) {
   for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
     if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0) break;
   if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) ||
-      MPI_Comm_rank(MPI_COMM_WORLD, &rank) ||
-      ShareSettings(rank, count - operands, words + operands)) {
+      MPI_Comm_rank(MPI_COMM_WORLD, &rank) || ShareSettings(rank, operands, count, words)) {
     (void)fprintf(stderr, "phason: MPI cannot start. Check that the launcher fits its library.\n");
     return 1;
   }

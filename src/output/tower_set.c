@@ -64,11 +64,18 @@ static int MethodRank(const Run *run) {
   return RunIs(run, "scan") ? 1 : 2;
 }
 
+/* A double holds a seed only up to 2^53. */
+static bool SameSeed(const Run *one, const Run *other) {
+  const json_t *first = json_object_get(one->results, "seed");
+  const json_t *second = json_object_get(other->results, "seed");
+  if (json_is_integer(first) && json_is_integer(second)) return json_equal(first, second);
+  return RunValue(one, "seed", 0).value == RunValue(other, "seed", 0).value;
+}
+
 /* Sampled runs of different seeds are independent, so they are averaged and neither gives way. */
 static bool GivesWay(const Run *run, const Run *rival) {
   if (MethodRank(run) != MethodRank(rival)) return MethodRank(run) < MethodRank(rival);
-  if (MethodRank(run) == 0 && RunValue(run, "seed", 0).value != RunValue(rival, "seed", 0).value)
-    return false;
+  if (MethodRank(run) == 0 && !SameSeed(run, rival)) return false;
   const bool partial = !strcmp(RunText(run, "searched"), "best");
   if (partial != !strcmp(RunText(rival, "searched"), "best")) return partial;
   const double error = RunValue(run, "entropy_per_volume", 0).error;

@@ -93,6 +93,8 @@ void ValueSpell(const json_t *value, char text[VALUE_TEXT_SIZE]) {
   for (; count < TILING_MAX_KINDS && (size_t)count < json_array_size(value); count++)
     numbers[count] = json_number_value(json_array_get(value, (size_t)count));
   ValueSpellNumbers(numbers, count, text);
+  if (json_is_integer(value) && fabs(numbers[0]) >= 0x1p53) /* no double holds it */
+    (void)snprintf(text, VALUE_TEXT_SIZE, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
   if (!json_is_number(value) && !json_is_array(value))
     TextAppend(text, VALUE_TEXT_SIZE, "%s",
                json_is_string(value) ? json_string_value(value) : "none");

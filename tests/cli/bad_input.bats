@@ -49,7 +49,7 @@ load checks
 
 @test "a list of the wrong length" {
   refuses "needs 3 numbers" solve -base 5/3 -mu 0.01,0
-  refuses "needs 3 numbers" solve -base 5/3 -mu 0,01,0,0
+  refuses "needs 3 numbers" solve -base 5/3 -mu 0,1,0,0
   refuses "needs 4 numbers" solve -base 5/3 -cell_energy 0,0,1
   refuses "-mu needs a value" solve -base 5/3 -mu
 }

@@ -7,7 +7,7 @@ bats_require_minimum_version 1.5.0
 setup() {
   mkdir "$BATS_TEST_TMPDIR/work"
   cd "$BATS_TEST_TMPDIR/work" || return
-  unset PETSC_OPTIONS
+  unset PETSC_OPTIONS PETSC_OPTIONS_YAML
 }
 
 # solve ARGS...: solves on one rank, with no launcher.
@@ -51,6 +51,13 @@ agrees() {
       | select(.want as $want | .got | near($want) | not))' "$3") || return
   echo "$3 differs in $wrong"
   [[ $wrong == "[]" ]]
+}
+
+# poses PROBLEM_JSON ARGS...: the arguments are solved as that problem.
+poses() {
+  rm -rf posed
+  solve "${@:2}" -out posed
+  agrees 0 "$1" posed/results.json
 }
 
 # physics FILE: the part of a results file that depends on the problem alone.

@@ -4,13 +4,6 @@
 load helpers
 load checks
 
-# poses PROBLEM_JSON ARGS...: the arguments are solved as that problem.
-poses() {
-  rm -rf posed
-  solve "${@:2}" -out posed
-  agrees 0 "$1" posed/results.json
-}
-
 @test "help and version do no work" {
   for ask in -help --help -h help "help solve" "solve -base 8/5 -help intro"; do
     # shellcheck disable=SC2086 # some are several words

@@ -20,7 +20,14 @@ static void ExpectRefused(const char *text, const char *cause) {
 }
 
 static void ReadsEverySpelling(void **state) {
-  const char *const texts[] = {"-0.01,0,2", " -1e-2 , -0 ,\t+2. ", "\xE2\x88\x92.01,0e5,0.2E1"};
+  const char *const texts[] = {"-0.01,0,2",
+                               " -1e-2 , -0 ,\t+2. ",
+                               "\xE2\x88\x92.01,0e5,0.2E1",
+                               "-1d-2,0,2D0",
+                               "-1e\xE2\x88\x92"
+                               "2,0,2",
+                               "\xE2\x80\x93"
+                               "0.01,0,2"};
   const double expected[] = {-0.01, 0, 2};
   (void)state;
   for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
@@ -31,9 +38,9 @@ static void ReadsEverySpelling(void **state) {
 }
 
 static void RefusesWhatIsNotFinite(void **state) {
-  const char *const texts[] = {"nan,0,0",  "0,inf,0", "0,0,-inf", "1e999,0,0", "0x10,0,0",
-                               "1,,2",     "1,2,",    "1 2,0,0",  "1e,0,0",    "1.2.3,0,0",
-                               "1d-2,0,0", "--1,0,0", ",,",       "0,0,1/2"};
+  const char *const texts[] = {"nan,0,0", "0,inf,0", "0,0,-inf", "1e999,0,0", "0x10,0,0",
+                               "1,,2",    "1,2,",    "1 2,0,0",  "1e,0,0",    "1.2.3,0,0",
+                               "1d,0,0",  "--1,0,0", ",,",       "0,0,1/2"};
   (void)state;
   for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
     ExpectRefused(texts[i], "not a finite number");
@@ -42,8 +49,23 @@ static void RefusesWhatIsNotFinite(void **state) {
 static void RefusesTheWrongLength(void **state) {
   (void)state;
   ExpectRefused("1", "has 1 entry, but needs 3");
-  ExpectRefused("0,01,0,0", "has 4 entries");
+  ExpectRefused("0,1,0,0", "has 4 entries");
   ExpectRefused("1;2;3", "has 1 entry");
+}
+
+static void TellsADecimalCommaFromAList(void **state) {
+  const char *const commas[] = {"0,01,0", "0,0,0,01", "0,01,0.5", "1,05e-2,0", "-0,5,0",
+                                "0,5, 0", "0, 0,5",   "0;0;0,01", "0,5;0,5;0", "0,0,0,5"};
+  const char *const lists[] = {"0,1,0",    "0, 1, 0",     "0,0, 1",  "1,5,0",    "0,10,0",
+                               "-1,1,5",   "0,00,1",      "-0,0,0",  "01,02,03", "0,0.01,0",
+                               "0,1, 0.5", "-0.1,0.1,05", "0,0e0,1", "0,5e-2,0"};
+  double numbers[3];
+  (void)state;
+  for (size_t i = 0; i < sizeof commas / sizeof *commas; i++)
+    ExpectRefused(commas[i], "decimal comma");
+  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+    if (!NumbersRead("-mu", lists[i], 3, "", numbers, &(DeferredError){0}))
+      fail_msg("refused %s", lists[i]);
 }
 
 /* Folder names rely on this to keep different fields apart. */
@@ -66,6 +88,7 @@ static void SpelledNumbersReadBackExactly(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(ReadsEverySpelling), cmocka_unit_test(RefusesWhatIsNotFinite),
-      cmocka_unit_test(RefusesTheWrongLength), cmocka_unit_test(SpelledNumbersReadBackExactly)};
+      cmocka_unit_test(RefusesTheWrongLength), cmocka_unit_test(TellsADecimalCommaFromAList),
+      cmocka_unit_test(SpelledNumbersReadBackExactly)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

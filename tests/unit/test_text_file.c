@@ -46,7 +46,7 @@ static void RefusesWhatIsNotText(void **state) {
 static void ExpectWords(const char *text, const char *expected) {
   char line[80], *words[41], joined[200] = "";
   (void)snprintf(line, sizeof line, "%s", text);
-  const int count = TextSplitWords(line, words);
+  const int count = TextSplitWords(line, NULL, words);
   assert_int_equal(count < 0, !expected);
   for (int i = 0; i < count; i++)
     (void)snprintf(joined + strlen(joined), sizeof joined - strlen(joined), "[%s]", words[i]);
@@ -79,7 +79,7 @@ static void TakesAnyBytes(void **state) {
     assert_null(strchr(text, '\r'));
     const size_t room = strlen(text) / 2 + 1;
     char **words = calloc(room, sizeof *words);
-    assert_true(TextSplitWords(text, words) <= (int)room);
+    assert_true(TextSplitWords(text, NULL, words) <= (int)room);
     free((void *)words);
     free(text);
   }

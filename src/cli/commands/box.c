@@ -1,5 +1,7 @@
 #include "box.h"
 
+#include <strings.h>
+
 const Option BOX_OPTIONS[] = {
     {.group = PROBLEM_OPTIONS},
     {.group = MEMORY_OPTIONS},
@@ -17,7 +19,7 @@ PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
   Box *box = &run->request.box;
   char message[TILING_MESSAGE_SIZE];
   PetscFunctionBeginUser;
-  PetscCheck(!strcmp(job->tiling.name, PACKING_TILING), job->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(!strcasecmp(job->tiling.name, PACKING_TILING), job->comm, PETSC_ERR_USER_INPUT,
              "Periodic boxes are listed only for the " PACKING_TILING
              " tiling, and not for %s. Leave out -tiling.%s",
              job->tiling.name, tower_advice);

@@ -1,6 +1,7 @@
 #include "commands.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "phason/output/results.h"
 #include "phason_version.h"
@@ -13,7 +14,7 @@ const Command *const COMMANDS[] = {
 
 const Command *CommandFind(const char *name) {
   const Command *const *command = COMMANDS;
-  while (*command && strcmp((*command)->name, name) != 0) command++;
+  while (*command && strcasecmp((*command)->name, name) != 0) command++;
   return *command;
 }
 
@@ -36,10 +37,7 @@ static bool IsFirstListing(int index) {
   return first == index;
 }
 
-enum { OWNERS_SIZE = 256 };
-
-/* The commands that take an option, as "solve, scan". */
-static void ListOwners(const char *name, char owners[OWNERS_SIZE]) {
+void CommandsListOwners(const char *name, char owners[OWNERS_SIZE]) {
   int length = 0, count = 0, all = 0;
   for (; COMMANDS[all] && length < OWNERS_SIZE; all++)
     if (OptionsFind(COMMANDS[all]->options, name))
@@ -51,15 +49,6 @@ static void ListOwners(const char *name, char owners[OWNERS_SIZE]) {
 PetscErrorCode CommandRun(const Command *command, const Job *start) {
   Job *job = NULL;
   PetscFunctionBeginUser;
-  /* Another command's option is no error, so that one options file can serve several. */
-  for (int i = 0; AnyOptionAt(i); i++) {
-    const char *name = AnyOptionAt(i)->name;
-    char owners[OWNERS_SIZE];
-    if (OptionsFind(command->options, name) || !OptionIsGiven(name) || !IsFirstListing(i)) continue;
-    ListOwners(name, owners);
-    PetscCall(ProgressPrint(start->comm, "warning: %s ignores %s, which is an option of %s",
-                            command->name, name, owners));
-  }
   PetscCall(PetscCalloc(command->size, &job));
   *job = *start;
   job->problem.command = command->name;
@@ -85,7 +74,7 @@ void CommandsPrintHelp(void) {
   for (int i = 0; AnyOptionAt(i); i++) {
     const Option *option = AnyOptionAt(i);
     if (!IsFirstListing(i)) continue;
-    ListOwners(option->name, owners);
+    CommandsListOwners(option->name, owners);
     if (strcmp(owners, heading) != 0) printf("\nOptions of %s:\n", owners);
     memcpy(heading, owners, sizeof heading);
     printf("  %s %-*s %s", option->name, 21 - (int)strlen(option->name), option->value,

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 const Option FIT_OPTIONS[] = {
     {.group = COMMON_OPTIONS},
@@ -41,6 +42,16 @@ static PetscErrorCode FindOnlyTiling(const RunSet *runs, const char **tiling) {
   PetscFunctionReturn(0);
 }
 
+/* The name as the runs spell it. Case matters only if it tells two tilings apart. */
+static const char *SpellAsInRuns(const RunSet *runs, const char *typed) {
+  const char *found = typed;
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
+    if (strcmp(RunText(run, "tiling"), typed) == 0) return typed;
+    if (strcasecmp(RunText(run, "tiling"), typed) == 0) found = RunText(run, "tiling");
+  }
+  return found;
+}
+
 PetscErrorCode ComparisonFit(void *state) {
   Comparison *comparison = state;
   RunSet *runs = &comparison->runs;
@@ -49,6 +60,7 @@ PetscErrorCode ComparisonFit(void *state) {
   char reason[DEFERRED_ERROR_MESSAGE_SIZE / 2] = "";
   DeferredError deferred = {0};
   PetscFunctionBeginUser;
+  if (tiling) tiling = SpellAsInRuns(runs, tiling);
   if (!tiling) PetscCall(FindOnlyTiling(runs, &tiling));
   (void)TowerSetGather(runs, tiling, towers, &deferred);
   PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));

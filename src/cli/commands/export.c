@@ -13,8 +13,8 @@ typedef struct {
   BoxJob box;    /* a tower uses only its job and its edge */
   double height; /* 0 for cubes */
   const char *cube_text;
-  int cube;   /* a number from 1, CUBE_ALL or CUBE_AT_RANDOM */
-  int format; /* a StructureFormat, or STRUCTURE_FORMATS for all */
+  int cube;         /* a number from 1, CUBE_ALL or CUBE_AT_RANDOM */
+  unsigned formats; /* a bit for each StructureFormat, and the next for all */
   Structure *structure;
   json_t *written;
 } ExportJob;
@@ -27,8 +27,10 @@ static const Option OPTIONS[] = {
      .refusal = "-height %s will not do. Write a height above zero, in basis vectors, such as 40."},
     {"-cube", "N|all", "a tiling of the -base's cube or the -box", TEXT(ExportJob, cube_text),
      .preset = "1"},
-    {"-format", "xyz|cif|vtk|all", "of the files", CHOICE(ExportJob, format), .preset = "all",
-     .refusal = "-format %.100s is not a format. Write xyz, cif, vtk or all."},
+    {"-format", "xyz|cif|vtk|all", "of the files; several with commas", CHOICES(ExportJob, formats),
+     .preset = "all",
+     .refusal =
+         "-format %.100s is not a format. Write xyz, cif, vtk or all, or several as in cif,xyz."},
     {0}};
 
 static PetscErrorCode ReadTower(ExportJob *run) {
@@ -121,9 +123,8 @@ static json_t *Describe(const Structure *structure, const StructureFiles *files)
 }
 
 static PetscErrorCode WriteStructure(ExportJob *run, const char *name) {
-  const unsigned bit = 1U << run->format;
-  const StructureFiles files = {name, run->format == STRUCTURE_FORMATS ? bit - 1 : bit,
-                                run->box.edge};
+  const unsigned all = 1U << STRUCTURE_FORMATS;
+  const StructureFiles files = {name, run->formats & all ? all - 1 : run->formats, run->box.edge};
   const Structure *structure = run->structure;
   DeferredError deferred = {0};
   PetscFunctionBeginUser;

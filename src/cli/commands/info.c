@@ -136,6 +136,8 @@ static PetscErrorCode Inspect(void *state) {
   PetscFunctionBeginUser;
   PetscCheck(path && path[0] && strlen(path) < RUN_FOLDER_SIZE, job->comm, PETSC_ERR_USER_INPUT,
              "info needs a run's folder, as in phason info runs/solve_5-3.");
+  if (job->operand_count && job->out)
+    PetscCall(ProgressPrint(job->comm, "warning: info ignores -out, since it was given a folder"));
   job->folder.comm = job->comm;
   PetscCall(PetscStrncpy(job->folder.path, path, sizeof job->folder.path));
   PetscCall(RunFolderFile(&job->folder, RUN_PROBLEM_FILE, record, &exists));

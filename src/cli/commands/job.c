@@ -7,7 +7,7 @@
 
 const Option COMMON_OPTIONS[] = {
     {"-out", "DIR", "the run's folder; by default under runs/, named after the problem",
-     TEXT(Job, out)},
+     PATH(Job, out)},
     {"-options_file", "FILE", "read options from a file; the command line overrides it",
      .kind = KIND_QUERY},
     {"-help", "[intro]", "this text; after a command also PETSc's, unless intro",
@@ -22,14 +22,14 @@ const Option MEMORY_OPTIONS[] = {{"-memory_limit", "SIZE",
 
 const Option LIMIT_OPTIONS[] = {
     {.group = MEMORY_OPTIONS},
-    {"-time_limit", "T", "save and stop ahead of this: 90s, 30m, 12h or 1-00:00:00",
-     SECONDS(Job, limits.seconds)},
+    {"-time_limit", "T", "save and stop ahead of this: 90s, 1h30m or 1-00:00:00",
+     SECONDS(Job, limits.seconds), .may_be_unlimited = true},
     {"-checkpoint_every", "T", "the time between checkpoints; 30m or more by default",
      SECONDS(Job, limits.checkpoint_every)},
     {0}};
 
 const Option SEED_OPTIONS[] = {
-    {"-seed", "K", "of the random numbers", WHOLE(Job, seed), .preset = "1", .most = 0x1p53}, {0}};
+    {"-seed", "K", "of the random numbers", WHOLE(Job, seed), .preset = "1", .most = 0x1p63}, {0}};
 
 PetscErrorCode JobAddDetail(Job *job, const char *key, json_t *value) {
   PetscFunctionBeginUser;

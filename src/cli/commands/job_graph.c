@@ -9,7 +9,7 @@
 
 const Option GRAPH_OPTIONS[] = {
     {"-graph", "DIR", "use the finished graph of another run on this base or period",
-     TEXT(Job, other_graph)},
+     PATH(Job, other_graph)},
     {"-keep_graph", "false", "remove the graph once the results are written", FLAG(Job, keep_graph),
      .preset = "true"},
     {0}};
@@ -146,6 +146,9 @@ PetscErrorCode JobGetGraph(Job *job) {
 
 PetscErrorCode JobDropGraph(const Job *job) {
   PetscFunctionBeginUser;
+  if (!job->keep_graph && job->other_graph)
+    PetscCall(
+        ProgressPrint(job->comm, "warning: -keep_graph false leaves the graph of another run"));
   if (job->rank == 0 && !job->keep_graph && !job->other_graph && unlink(job->graph_path) != 0)
     PetscCall(ProgressPrint(job->comm, "could not remove %s", job->graph_path));
   PetscFunctionReturn(0);

@@ -1,7 +1,8 @@
 /* Makes a job's tiling and field from its options. */
+#include <ctype.h>
 #include <float.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 #include "../options/text_file.h"
 #include "../options/values.h"
@@ -10,7 +11,7 @@
 /* The lists are read once the tiling has said how long they are. */
 const Option PROBLEM_OPTIONS[] = {
     {.group = COMMON_OPTIONS},
-    {"-tiling", "NAME|FILE", "the tiling", TEXT(Job, tiling.name),
+    {"-tiling", "NAME|FILE", "the tiling", PATH(Job, tiling.name),
      .preset = PROBLEM_DEFAULT_TILING},
     {"-base", "P/Q[xP/Q]", "the sides along x and y, such as 5/3 or 8/5x5/3",
      BASE(Job, tiling.base)},
@@ -33,7 +34,9 @@ static PetscErrorCode ReadTilingFile(Job *job) {
   Problem *problem = &job->problem;
   DeferredError deferred = {0};
   PetscFunctionBeginUser;
-  if (job->rank == 0 && (strpbrk(path, "./") || access(path, F_OK) == 0)) {
+  struct stat status;
+  if (job->rank == 0 &&
+      (strpbrk(path, "./") || (stat(path, &status) == 0 && !S_ISDIR(status.st_mode)))) {
     char names[TILING_MESSAGE_SIZE];
     TilingListNames(names);
     problem->tiling_file = TextFileRead(path, &reason);
@@ -57,19 +60,28 @@ static PetscErrorCode ReadTilingFile(Job *job) {
   PetscFunctionReturn(0);
 }
 
+/* The name of a shipped tiling in any case, or else the name as it is. `lower` holds the former. */
+static const char *ShippedName(const char *name, char lower[TILING_NAME_SIZE]) {
+  if (snprintf(lower, TILING_NAME_SIZE, "%s", name) >= TILING_NAME_SIZE) return name;
+  for (char *at = lower; *at; at++) *at = (char)tolower((unsigned char)*at);
+  return !strcmp(lower, PROBLEM_DEFAULT_TILING) || TilingShippedText(lower) ? lower : name;
+}
+
 PetscErrorCode JobReadProblem(Job *job, const char *base) {
   TilingRequest request = job->tiling;
   Problem *problem = &job->problem;
-  const bool built_in = strcmp(request.name, PROBLEM_DEFAULT_TILING) == 0;
-  char message[TILING_MESSAGE_SIZE] = "";
+  char message[TILING_MESSAGE_SIZE] = "", lower[TILING_NAME_SIZE];
   DeferredError deferred = {0};
   PetscFunctionBeginUser;
+  if (strcmp(request.name, PROBLEM_DEFAULT_TILING) != 0 && !TilingShippedText(request.name))
+    PetscCall(ReadTilingFile(job));
+  if (!problem->tiling_file) request.name = ShippedName(request.name, lower);
+  const bool built_in = strcmp(request.name, PROBLEM_DEFAULT_TILING) == 0;
   if (!request.base && !request.period && request.width == 0) {
     PetscCheck(base || !built_in, job->comm, PETSC_ERR_USER_INPUT,
                "%s needs a base. Add one such as -base 5/3 or -base 8/5x5/3.", problem->command);
     request.base = base;
   }
-  if (!built_in && !TilingShippedText(request.name)) PetscCall(ReadTilingFile(job));
   request.portable = job->portable;
   request.text = problem->tiling_file;
   const TilingStatus status = TilingCreate(&request, &problem->tiling, message);
@@ -78,7 +90,7 @@ PetscErrorCode JobReadProblem(Job *job, const char *base) {
   const TilingShape *shape = &problem->tiling->shape;
   if (request.width > 0)
     PetscCall(ProgressPrint(job->comm,
-                            "-width %g takes -period %s, of length %.4f, for its least strain",
+                            "-width %.6g takes -period %s, of length %.4f, for its least strain",
                             request.width, shape->base, shape->area));
 
   Field *field = &problem->field;

@@ -46,13 +46,13 @@ static PetscErrorCode ReadAxis(ScanJob *run, int axis, double *points) {
              "The %s tiling has no strain along the axis of %s. Drop that option.",
              problem->tiling->shape.name, name);
   PetscCheck(held == 0, comm, PETSC_ERR_USER_INPUT,
-             "-mu holds at %g the axis that %s scans. Write 0 for it in -mu.", held, name);
+             "-mu holds at %.6g the axis that %s scans. Write 0 for it in -mu.", held, name);
   PetscCheck(count == floor(count) && count >= 0, comm, PETSC_ERR_USER_INPUT,
-             "%s has %g points, which is no count. Write LO,HI,N, such as -0.01,0.01,5.", name,
+             "%s has %.6g points, which is no count. Write LO,HI,N, such as -0.01,0.01,5.", name,
              count);
   PetscCheck(low <= high, comm, PETSC_ERR_USER_INPUT,
-             "The grid of %s is reversed: %g is above %g. Write the lower end first.", name, low,
-             high);
+             "The grid of %s is reversed: %.6g is above %.6g. Write the lower end first.", name,
+             low, high);
   PetscCheck(count > 0 && (low < high || count == 1), comm, PETSC_ERR_USER_INPUT,
              "The grid of %s is empty. Write LO,HI,N with LO below HI, such as -0.01,0.01,5.",
              name);
@@ -83,7 +83,7 @@ static PetscErrorCode MakeRequest(ScanJob *run) {
   }
   PetscCheck(
       points <= SCAN_MAX_POINTS, comm, PETSC_ERR_USER_INPUT,
-      "The grid has %g points, and a scan takes at most %d. The fit needs no more than 5 to 9 "
+      "The grid has %.6g points, and a scan takes at most %d. The fit needs no more than 5 to 9 "
       "along an axis.",
       points, SCAN_MAX_POINTS);
   const bool by_default = !problem->details;
@@ -91,10 +91,11 @@ static PetscErrorCode MakeRequest(ScanJob *run) {
              "Every axis is held at one value, which leaves too few points for the fit. Give one a "
              "grid, such as -mu_x -0.01,0.01,5, or use phason solve.");
   const int terms = (scanned + 1) * (scanned + 2) * (scanned + 3) / 6; /* of a cubic */
-  PetscCheck(points >= terms, comm, PETSC_ERR_USER_INPUT,
-             "The grid has too few points for the fit: its cubic needs at least %d, not %g. Add a "
-             "value to an axis.",
-             terms, points);
+  PetscCheck(
+      points >= terms, comm, PETSC_ERR_USER_INPUT,
+      "The grid has too few points for the fit: its cubic needs at least %d, not %.6g. Add a "
+      "value to an axis.",
+      terms, points);
   PetscCall(SolverEigenvaluesWanted(&eigenvalues));
   PetscCheck(eigenvalues <= 1, comm, PETSC_ERR_USER_INPUT,
              "scan lists no further eigenvalues. Drop -eps_nev, or use phason solve at one point.");
@@ -139,7 +140,7 @@ static PetscErrorCode ScanAndFit(void *state) {
 static PetscErrorCode Destroy(void *run) { return ScanDestroy(&((ScanJob *)run)->scan); }
 
 const Command SCAN_COMMAND = {
-    "scan",         "solve a grid of fields, and fit the entropy's maximum",
-    OPTIONS,        sizeof(ScanJob),
-    ScanAndFit,     Destroy,
-    .resumes = true};
+    "scan",          "solve a grid of fields, and fit the entropy's maximum",
+    OPTIONS,         sizeof(ScanJob),
+    ScanAndFit,      Destroy,
+    .resumes = true, .solves = true};

@@ -69,6 +69,8 @@ static PetscErrorCode FindConstants(Comparison *comparison, Elasticity *elastici
           (Elasticity){RunValue(runs->list, "K1", 0).value, RunValue(runs->list, "K2", 0).value};
     PetscCallMPI(MPI_Bcast(elasticity, sizeof *elasticity, MPI_BYTE, 0, job->comm));
   }
+  if (!isnan(elasticity->k1) && job->tiling.name)
+    PetscCall(ProgressPrint(job->comm, "warning: scatter ignores -tiling, since it fits no runs"));
   if (isnan(elasticity->k1)) {
     PetscCall(JobRunOnRoot(job, "fit", ComparisonFit));
     *elasticity =
@@ -78,12 +80,13 @@ static PetscErrorCode FindConstants(Comparison *comparison, Elasticity *elastici
   PetscCheck(isfinite(elasticity->k1), job->comm, PETSC_ERR_USER_INPUT,
              "These runs are of another tiling than an icosahedral one, and have no K1 or K2. Give "
              "others, or -k1 and -k2.");
-  PetscCheck(ElasticityStability(*elasticity) != UNSTABLE_TO_WAVES, job->comm, PETSC_ERR_USER_INPUT,
-             "With K1 %g and K2 %g, K(q) is not positive, so there is no finite intensity. K1 must "
-             "be above zero, and K2/K1 between -3/4 and 3/4.",
-             elasticity->k1, elasticity->k2);
+  PetscCheck(
+      ElasticityStability(*elasticity) != UNSTABLE_TO_WAVES, job->comm, PETSC_ERR_USER_INPUT,
+      "With K1 %.6g and K2 %.6g, K(q) is not positive, so there is no finite intensity. K1 must "
+      "be above zero, and K2/K1 between -3/4 and 3/4.",
+      elasticity->k1, elasticity->k2);
   PetscCheck(elasticity->k1 >= LEAST_SCALE && elasticity->k1 <= MOST_SCALE, job->comm,
-             PETSC_ERR_USER_INPUT, "K1 %g is out of range. Keep it between %g and %g.",
+             PETSC_ERR_USER_INPUT, "K1 %.6g is out of range. Keep it between %.6g and %.6g.",
              elasticity->k1, LEAST_SCALE, MOST_SCALE);
   PetscFunctionReturn(0);
 }

@@ -63,7 +63,7 @@ static PetscErrorCode Solve(void *state) {
 
 static PetscErrorCode Destroy(void *run) { return SolutionDestroy(&((SolveJob *)run)->solution); }
 
-const Command SOLVE_COMMAND = {"solve",        "build the graph of a base and solve it exactly",
-                               OPTIONS,        sizeof(SolveJob),
-                               Solve,          Destroy,
-                               .resumes = true};
+const Command SOLVE_COMMAND = {"solve",         "build the graph of a base and solve it exactly",
+                               OPTIONS,         sizeof(SolveJob),
+                               Solve,           Destroy,
+                               .resumes = true, .solves = true};

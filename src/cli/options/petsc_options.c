@@ -10,6 +10,7 @@
 #include "phason/base/progress.h"
 #include "phason/solver/solver.h"
 #include "table.h"
+#include "values.h"
 
 // clang-format off
 /* The names that are suggested in place of misspelt ones. */
@@ -25,7 +26,7 @@ static const char *const COMMON_NAMES[] = {
 /* What PetscFinalize reads, too late for a warning. */
 static const char *const READ_AT_EXIT[] = {
     "-log_view*", "-log_summary", "-log_all", "-log_threshold", "-memory_view", "-malloc_dump", "-malloc_view*",
-    "-options_left", "-options_view", "-options_file_yaml", "-objects_dump", "-citations", "-get_total_flops", "-mpidump",
+    "-options_left", "-options_view", "-objects_dump", "-citations", "-get_total_flops", "-mpidump",
     "-checkfunctionlist", NULL};
 
 static const char *const LATE_FAMILIES[] = {
@@ -136,8 +137,7 @@ static PetscErrorCode CheckWithSolvers(MPI_Comm comm, const Settings *settings) 
     PetscCall(PetscPopErrorHandler());
     if (!error.code) break;
     last = error;
-    PetscCheck(kept > 0, comm, PETSC_ERR_USER_INPUT,
-               "An option from a petscrc or YAML file is refused by the solver: %s.",
+    PetscCheck(kept > 0, comm, PETSC_ERR_USER_INPUT, "The solver cannot start: %s.",
                MessageAsClause(last.message));
     PetscCall(PetscOptionsClearValue(NULL, settings->list[kept - 1].name));
   }
@@ -156,6 +156,9 @@ static PetscErrorCode CheckWithSolvers(MPI_Comm comm, const Settings *settings) 
 static PetscErrorCode CheckValue(MPI_Comm comm, const Setting *setting) {
   static const char *const need_value[] = {"*_nev",  "*_ncv",  "*_mpd",  "*_max_it", "*_tol",
                                            "*_rtol", "*_atol", "*_type", "*_target", NULL};
+  static const char *const one_number[] = {
+      "*_nev",   "*_ncv",   "*_mpd",  "*_max_it", "*tol",        "*_target", "*_restart",
+      "*_shift", "*_scale", "*_fill", "*_omega",  "*_threshold", NULL};
   static const char *const may_be_infinite[] = {"*_divtol", "*_interval*", NULL};
   static const char *const viewers[] = {
       "-log_view",    "-eps_view*",   "-ksp_view",          "-mat_view",
@@ -166,6 +169,9 @@ static PetscErrorCode CheckValue(MPI_Comm comm, const Setting *setting) {
   PetscFunctionBeginUser;
   PetscCheck(value[0] || !Matches(name, need_value), comm, PETSC_ERR_USER_INPUT,
              "%s%s needs a value.", name, place);
+  DeferredError comma = {0};
+  PetscCheck(!Matches(name, one_number) || NumberCheckComma(name, value, &comma), comm, comma.code,
+             "%s", comma.message);
   const double number = strtod(value, &end);
   const bool allowed = isfinite(number) || (isinf(number) && Matches(name, may_be_infinite));
   PetscCheck(allowed || (*end && *end != ','), comm, PETSC_ERR_USER_INPUT,
@@ -189,6 +195,26 @@ static PetscErrorCode WasRead(MPI_Comm comm, const char *bare, int *read) {
   PetscFunctionReturn(0);
 }
 
+/* A name from a petscrc may be another program's, unless it is nearly one that would pose the
+ * problem. Two letters, as in -nu, are near too many. */
+static bool IsPlainlyMisspelt(const Settings *settings, const char *name, const char *nearest) {
+  static const char *const of_problem[] = {"-tiling", "-base",        "-period", "-width",
+                                           "-mu*",    "-cell_energy", NULL};
+  return nearest && Matches(nearest, of_problem) && !SettingsFind(settings, nearest) &&
+         strlen(name) > 3 && NearestDistance(name, nearest) <= 1 + (int)strlen(name) / 5;
+}
+
+static PetscErrorCode WarnOfPassedOver(MPI_Comm comm, const Settings *settings) {
+  PetscFunctionBeginUser;
+  if (settings->warning.code)
+    PetscCall(ProgressPrint(comm, "warning: %s", settings->warning.message));
+  for (const Setting *kept = settings->list; kept < settings->list + settings->count; kept++)
+    if (kept->overruled[0])
+      PetscCall(ProgressPrint(comm, "warning: %s%s is ignored, since YAML gives way to %s %s%s",
+                              kept->name, kept->overruled, kept->name, kept->value, kept->place));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
   const Setting *end = settings->list + settings->count;
   PetscFunctionBeginUser;
@@ -205,17 +231,19 @@ PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
     Nearest nearest = {.typed = name};
     for (int i = 0; AnyOptionAt(i); i++) NearestConsider(&nearest, AnyOptionAt(i)->name, true);
     for (int i = 0; COMMON_NAMES[i]; i++) NearestConsider(&nearest, COMMON_NAMES[i], false);
+    if (setting->may_be_unknown && !IsPlainlyMisspelt(settings, name, nearest.best)) continue;
     PetscCheck(!nearest.best, comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. Did you mean %s?",
                name, setting->place, nearest.best);
     SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. phason -help lists them.", name,
             setting->place);
   }
   PetscCheck(!settings->stray.code, comm, settings->stray.code, "%s", settings->stray.message);
+  PetscCall(WarnOfPassedOver(comm, settings));
   PetscFunctionReturn(0);
 }
 
-/* Goes by rank 0's database, which also has the options from petscrc and YAML files. */
-PetscErrorCode OptionsWarnOfUnread(MPI_Comm comm) {
+/* Goes by rank 0's database. */
+PetscErrorCode OptionsWarnOfUnread(MPI_Comm comm, const Settings *settings) {
   PetscInt own = 0;
   char **names = NULL, **values = NULL;
   PetscFunctionBeginUser;
@@ -228,8 +256,10 @@ PetscErrorCode OptionsWarnOfUnread(MPI_Comm comm) {
     if (i < own) (void)snprintf(name, sizeof name, "-%s", names[i]);
     PetscCallMPI(MPI_Bcast(name, sizeof name, MPI_CHAR, 0, comm));
     PetscCall(WasRead(comm, name + 1, &read));
+    const Setting *setting = SettingsFind(settings, name);
     if (!read && !Matches(name, READ_AT_EXIT))
-      PetscCall(ProgressPrint(comm, "warning: %s had no effect, since nothing read it", name));
+      PetscCall(ProgressPrint(comm, "warning: %s%s had no effect, since nothing read it", name,
+                              setting ? setting->place : ""));
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &own, &names, &values));
   PetscFunctionReturn(0);

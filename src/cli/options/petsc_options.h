@@ -12,7 +12,7 @@
 PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings);
 
 /* Collective. For the end of a run. */
-PetscErrorCode OptionsWarnOfUnread(MPI_Comm comm);
+PetscErrorCode OptionsWarnOfUnread(MPI_Comm comm, const Settings *settings);
 
 /* Collective. Lets trial solvers read the database, which with -help lists their options. */
 PetscErrorCode OptionsTryOnSolvers(MPI_Comm comm);

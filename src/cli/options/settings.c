@@ -1,26 +1,14 @@
 #include "settings.h"
 
 #include <ctype.h>
+#include <fnmatch.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
+#include "source.h"
 #include "table.h"
 #include "text_file.h"
-
-enum { MAX_FILE_DEPTH = 8 };
-
-/* Options that are read in one go: the command line, the environment or a line of a file. */
-typedef struct {
-  Settings *settings;
-  const char *file; /* or NULL */
-  int depth;
-  char place[SETTING_PLACE_SIZE];
-  char prefix[SETTING_NAME_SIZE]; /* from PETSc's -prefix_push; each starts with a blank */
-} Source;
-
-#define REFUSE(source, ...)                                                                        \
-  DEFER_FAILURE(&(source)->settings->failure, PETSC_ERR_USER_INPUT, __VA_ARGS__)
+#include "values.h"
 
 bool SettingIsName(const char *word) {
   if (word[0] != '-') return false;
@@ -37,8 +25,7 @@ const Setting *SettingsFind(const Settings *settings, const char *name) {
   return NULL;
 }
 
-/* Appends at most `most` bytes of `more`, or is false if they do not fit. */
-static bool Append(char *text, size_t size, const char *more, size_t most) {
+bool AppendWhole(char *text, size_t size, const char *more, size_t most) {
   const size_t used = strlen(text), length = most < strlen(more) ? most : strlen(more);
   if (used + length >= size) return false;
   memcpy(text + used, more, length);
@@ -51,13 +38,16 @@ static bool EndsWith(const char *text, const char *end) {
 }
 
 static bool TakesCommas(const Option *option) {
-  return option && (option->kind == KIND_LIST || option->kind == KIND_REALS);
+  return option &&
+         (option->kind == KIND_LIST || option->kind == KIND_REALS || option->kind == KIND_CHOICES);
 }
 
 /* Whether `word` goes on with a value that the shell has split, as in 8/5 x 5/3 or 1, 2, 3. */
 static bool Continues(const Option *option, const char *value, const char *word) {
   static const char *const joints[] = {"x", "X", "\xC3\x97", "/", NULL};
   if (TakesCommas(option)) return EndsWith(value, ",") || word[0] == ',';
+  if (option && (option->kind == KIND_SECONDS || option->kind == KIND_BYTES))
+    return QuantityGoesOn(value, word);
   for (const char *const *joint = joints; option && option->kind == KIND_BASE && *joint; joint++)
     if (EndsWith(value, *joint) || strncmp(word, *joint, strlen(*joint)) == 0) return true;
   return false;
@@ -66,8 +56,8 @@ static bool Continues(const Option *option, const char *value, const char *word)
 /* Reads the option that words[0] names, and returns how many words it took, or 0 if too long. */
 static int ReadSetting(int count, char *const *words, Setting *setting) {
   const char *name = words[0] + (words[0][1] == '-'), *equals = strchr(name, '=');
-  bool fits = Append(setting->name, sizeof setting->name, name, strcspn(name, "="));
-  if (equals) fits &= Append(setting->value, sizeof setting->value, equals + 1, SIZE_MAX);
+  bool fits = AppendWhole(setting->name, sizeof setting->name, name, strcspn(name, "="));
+  if (equals) fits &= AppendWhole(setting->value, sizeof setting->value, equals + 1, SIZE_MAX);
   if (strcmp(setting->name, "-h") == 0)
     (void)snprintf(setting->name, sizeof setting->name, "-help");
   const Option *option = AnyOptionFind(setting->name);
@@ -75,8 +65,8 @@ static int ReadSetting(int count, char *const *words, Setting *setting) {
   for (; taken < count && !SettingIsName(words[taken]); taken++) {
     const bool first = taken == 1 && !equals;
     if (!first && !Continues(option, setting->value, words[taken])) break;
-    if (!first) fits &= Append(setting->value, sizeof setting->value, " ", 1);
-    fits &= Append(setting->value, sizeof setting->value, words[taken], SIZE_MAX);
+    if (!first) fits &= AppendWhole(setting->value, sizeof setting->value, " ", 1);
+    fits &= AppendWhole(setting->value, sizeof setting->value, words[taken], SIZE_MAX);
   }
   return fits ? taken : 0;
 }
@@ -93,14 +83,27 @@ int SettingsGatherOperands(int most, int count, char **words) {
   return operands;
 }
 
-/* Takes the place of an earlier setting of the same name. */
-static bool SetOption(const Source *source, const Setting *setting) {
+bool SourceSet(const Source *source, const Setting *setting) {
   Settings *settings = source->settings;
+  const Option *option = AnyOptionFind(setting->name);
+  if (option && option->kind == KIND_QUERY && source->precedence < FROM_WORDS) {
+    DeferError(&settings->warning, PETSC_ERR_USER_INPUT, "%s%s is ignored", setting->name,
+               source->place);
+    return true;
+  }
   const Setting *earlier = SettingsFind(settings, setting->name);
   if (!earlier && settings->count == SETTINGS_MAX_COUNT)
     return REFUSE(source, "There are more than %d different options. Remove some.",
                   SETTINGS_MAX_COUNT);
-  settings->list[earlier ? earlier - settings->list : settings->count++] = *setting;
+  Setting *kept = &settings->list[earlier ? earlier - settings->list : settings->count++];
+  if (earlier && kept->precedence > source->precedence) {
+    if (source->precedence == FROM_YAML && strcmp(kept->value, setting->value) != 0)
+      memcpy(kept->overruled, setting->place, sizeof kept->overruled);
+    return true;
+  }
+  *kept = *setting;
+  kept->precedence = source->precedence;
+  kept->may_be_unknown |= source->precedence == FROM_PETSCRC;
   return true;
 }
 
@@ -113,13 +116,13 @@ static bool SetOptionWithPrefix(Source *source, Setting *setting) {
     return last || REFUSE(source, "-prefix_pop%s has no -prefix_push before it.", source->place);
   }
   const bool push = strcasecmp(setting->name, "-prefix_push") == 0;
-  bool fits = !push || (Append(prefix, sizeof source->prefix, " ", 1) &&
-                        Append(prefix, sizeof source->prefix, setting->value, SIZE_MAX));
-  for (const char *at = prefix; *at; at++) fits &= Append(name, sizeof name, at, *at != ' ');
-  if (!fits || !Append(name, sizeof name, setting->name + 1, SIZE_MAX))
+  bool fits = !push || (AppendWhole(prefix, sizeof source->prefix, " ", 1) &&
+                        AppendWhole(prefix, sizeof source->prefix, setting->value, SIZE_MAX));
+  for (const char *at = prefix; *at; at++) fits &= AppendWhole(name, sizeof name, at, *at != ' ');
+  if (!fits || !AppendWhole(name, sizeof name, setting->name + 1, SIZE_MAX))
     return REFUSE(source, "The prefix of %s%s is too long.", setting->name, source->place);
   memcpy(setting->name, name, sizeof name);
-  return push || SetOption(source, setting);
+  return push || SourceSet(source, setting);
 }
 
 static void NoteStray(const Source *source, const char *word, const char *before) {
@@ -132,11 +135,16 @@ static void NoteStray(const Source *source, const char *word, const char *before
              source->place, advice);
 }
 
-static bool ReadFile(const Source *parent, Setting *setting);
+/* `typed` is the line before it was split into `words`, each of which kept its offset. */
+static bool IsSingleQuoted(const char *typed, char *const *words, int last) {
+  const char *word = typed + (words[last] - words[0]) + strspn(typed, TEXT_BLANKS);
+  const char *equals = SettingIsName(words[last]) ? strchr(words[last], '=') : NULL;
+  return word[0] == '\'' || (equals && word[equals - words[last] + 1] == '\'');
+}
 
 /* A file reads another where it names it. Elsewhere a first pass reads the files, so that the
- * options beside them win. */
-static bool ReadWords(Source *source, int count, char *const *words) {
+ * options beside them win. `typed` is NULL for words from a shell. */
+static bool ReadWords(Source *source, const char *typed, int count, char *const *words) {
   for (int pass = source->file ? 2 : 1; pass <= 2; pass++) {
     Setting setting = {0};
     for (int i = 0, taken = 1; i < count; i += taken) {
@@ -151,68 +159,75 @@ static bool ReadWords(Source *source, int count, char *const *words) {
       if (!taken)
         return REFUSE(source, "The option %.40s%s, or its value, is too long.", words[i],
                       source->place);
-      const bool file = strcasecmp(setting.name, "-options_file") == 0 ||
-                        strcasecmp(setting.name, "-options_file_yaml") == 0;
-      if (file && (pass == 1 || source->file) && !ReadFile(source, &setting)) return false;
+      setting.has_variables = typed && !IsSingleQuoted(typed, words, i + taken - 1);
+      const bool file = NamesMoreOptions(setting.name);
+      if (file && (pass == 1 || source->file) && !SourceReadMore(source, &setting)) return false;
       if (!file && pass == 2 && !SetOptionWithPrefix(source, &setting)) return false;
     }
   }
   return true;
 }
 
-static bool ReadLine(Source *source, const char *text, size_t length) {
+/* Whether a # goes on with `word`, as in the folder runs/try#2. */
+static bool KeepsHash(const char *before, const char *word) {
+  const char *equals = SettingIsName(word) ? strchr(word, '=') : NULL;
+  const char *option = equals ? word : before;
+  char name[SETTING_NAME_SIZE] = "";
+  if (!SettingIsName(option) || (!equals && (SettingIsName(word) || strchr(before, '='))))
+    return false;
+  option += option[1] == '-';
+  return AppendWhole(name, sizeof name, option, strcspn(option, "=")) && ValueHasPath(name, word);
+}
+
+bool SourceReadLine(Source *source, const char *text, size_t length) {
   char *line = strndup(text, length), **words = calloc(length / 2 + 1, sizeof *words);
-  bool ok = (line && words) || DEFER_FAILURE(&source->settings->failure, PETSC_ERR_MEM,
-                                             "There is no memory left for the options.");
-  const int count = ok ? TextSplitWords(line, words) : 0;
+  bool ok = (line && words) || OUT_OF_MEMORY(source);
+  const int count = ok ? TextSplitWords(line, KeepsHash, words) : 0;
   if (count < 0) ok = REFUSE(source, "A quote%s is never closed.", source->place);
-  ok = ok && ReadWords(source, count, words);
+  if (count > 0 && source->precedence == FROM_PETSCRC && strcasecmp(words[0], "alias") == 0)
+    DeferError(&source->settings->warning, PETSC_ERR_USER_INPUT, "the alias%s is ignored",
+               source->place);
+  else
+    ok = ok && ReadWords(source, text, count, words);
   free((void *)words);
   free(line);
   return ok;
 }
 
-static bool ReadFile(const Source *parent, Setting *setting) {
-  char *path = setting->value, beside[PATH_MAX] = "";
-  Source source = {.settings = parent->settings, .file = path, .depth = parent->depth + 1};
-  if (!path[0])
-    return REFUSE(parent, "%s%s needs a value. Write %s FILE.", setting->name, parent->place,
-                  setting->name);
-  if (source.depth > MAX_FILE_DEPTH)
-    return REFUSE(parent,
-                  "Options files are nested more than %d deep%s. Check whether one names itself.",
-                  MAX_FILE_DEPTH, parent->place);
-
-  /* A file that another names is looked for in the working folder, as PETSc does, then beside it.
-   */
-  const char *slash = parent->file ? strrchr(parent->file, '/') : NULL, *reason = NULL;
-  if (slash && path[0] != '/' && access(path, F_OK) != 0 &&
-      Append(beside, sizeof beside, parent->file, (size_t)(slash + 1 - parent->file)) &&
-      Append(beside, sizeof beside, path, SIZE_MAX) && access(beside, F_OK) == 0)
-    memcpy(path, beside, sizeof beside);
-  char *text = TextFileRead(path, &reason);
-  if (!text)
-    return REFUSE(parent, "Cannot read the options file %s%s: %s.", path, parent->place, reason);
-
-  /* YAML is left to PETSc, which knows it by the same endings. */
-  if (EndsWith(path, ".yaml") || EndsWith(path, ".yml"))
-    (void)snprintf(setting->name, sizeof setting->name, "-options_file_yaml");
-  const bool yaml = strcasecmp(setting->name, "-options_file_yaml") == 0;
-  bool ok = !yaml || SetOption(&source, setting);
-  const char *line = text;
-  for (int number = 1; ok && !yaml && *line; number++) {
-    const size_t length = strcspn(line, "\n");
-    (void)snprintf(source.place, sizeof source.place, " (line %d of %.200s)", number, path);
-    ok = ReadLine(&source, line, length);
-    line += length + (line[length] == '\n');
-  }
-  free(text);
-  return ok;
+/* PETSc knows its types only in lower case, and its numbers only as C writes them. */
+static void SpellForPetsc(Setting *setting) {
+  static const char *const types[] = {"*eps_type",       "*[-_]st_type", "*ksp_type",
+                                      "*pc_type",        "*mat_type",    "*mat_partitioning_type",
+                                      "*mat_solver_type"};
+  for (size_t i = 0; i < sizeof types / sizeof *types; i++)
+    if (fnmatch(types[i], setting->name, FNM_CASEFOLD) == 0)
+      for (char *at = setting->value; *at; at++) *at = (char)tolower((unsigned char)*at);
+  NumberSpellPlainly(setting->value);
 }
 
-bool SettingsRead(const char *environment, int count, char *const *words, Settings *settings) {
-  Source variable = {.settings = settings, .place = " (in PETSC_OPTIONS)"};
-  Source command_line = {.settings = settings};
-  return (!environment || ReadLine(&variable, environment, strlen(environment))) &&
-         ReadWords(&command_line, count, words);
+static bool SkipsPetscrc(const Settings *settings) {
+  const Setting *skip = SettingsFind(settings, "-skip_petscrc");
+  return skip && !FlagIsFalse(skip->value);
+}
+
+bool SettingsRead(Environment environment, int count, char *const *words, Settings *settings) {
+  Source yaml = {settings, .precedence = FROM_YAML, .place = " (in PETSC_OPTIONS_YAML)"};
+  Source variable = {settings, .precedence = FROM_WORDS, .place = " (in PETSC_OPTIONS)"};
+  Source command_line = {settings, .precedence = FROM_WORDS};
+  const char *line = environment.options;
+  if ((environment.yaml && !SourceReadYaml(&yaml, environment.yaml)) ||
+      (line && !SourceReadLine(&variable, line, strlen(line))) ||
+      !ReadWords(&command_line, NULL, count, words) ||
+      (environment.petscrc && !SkipsPetscrc(settings) && !PetscrcRead(settings)))
+    return false;
+  /* Only now, since a value that is overridden may well have a variable that is not set. */
+  for (Setting *setting = settings->list; setting < settings->list + settings->count; setting++) {
+    const bool own = AnyOptionFind(setting->name) != NULL;
+    if (!SettingExpand(setting,
+                       own || !setting->may_be_unknown ? &settings->failure : &settings->warning) &&
+        settings->failure.code)
+      return false;
+    if (!own) SpellForPetsc(setting);
+  }
+  return true;
 }

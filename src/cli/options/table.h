@@ -12,12 +12,14 @@
 #include <stddef.h>
 
 typedef enum {
-  KIND_QUERY,  /* is dealt with before the command runs, and has no member */
-  KIND_FLAG,   /* alone, or with true or false */
-  KIND_TEXT,   /* the text lasts as long as PETSc runs */
-  KIND_BASE,   /* text that the shell may have split at its x */
-  KIND_LIST,   /* text that the shell may have split at its commas */
-  KIND_CHOICE, /* one of the words in `value`, as in a|b|c; the member gets its index */
+  KIND_QUERY,   /* is dealt with before the command runs, and has no member */
+  KIND_FLAG,    /* alone, or with true or false */
+  KIND_TEXT,    /* the text lasts as long as PETSc runs */
+  KIND_PATH,    /* text in which ~ is the home folder, and # no comment */
+  KIND_BASE,    /* text that the shell may have split at its x */
+  KIND_LIST,    /* text that the shell may have split at its commas */
+  KIND_CHOICE,  /* one of the words in `value`, as in a|b|c; the member gets its index */
+  KIND_CHOICES, /* some of those words, with commas between; the member gets a bit for each */
   KIND_INT,
   KIND_INT64,
   KIND_REAL,
@@ -31,10 +33,11 @@ typedef struct Option {
   OptionKind kind;                 /* these three come from one of the macros below */
   int count;
   size_t offset;
-  const char *preset;  /* is read if the option is not given; with NULL the member stays 0 */
-  double least, most;  /* the range of a WHOLE; of a REAL too, unless both are 0 */
-  const char *each;    /* what REALS stand for, as in "one for each axis" */
-  const char *refusal; /* if not NULL, the message for a bad value, for which it may have a %s */
+  const char *preset;    /* is read if the option is not given; with NULL the member stays 0 */
+  double least, most;    /* the range of a WHOLE; of a REAL too, unless both are 0 */
+  bool may_be_unlimited; /* SECONDS take SLURM's words for no limit, and stay 0 */
+  const char *each;      /* what REALS stand for, as in "one for each axis" */
+  const char *refusal;   /* if not NULL, the message for a bad value, for which it may have a %s */
   /* A row with only this stands for another table, whose struct starts at `offset`. */
   const struct Option *group;
 } Option;
@@ -44,9 +47,11 @@ typedef struct Option {
 #define OPTION_AT(type, S, member) .offset = _Generic(((S *)0)->member, type : offsetof(S, member))
 #define FLAG(S, member) KIND_FLAG, OPTION_AT(bool, S, member)
 #define TEXT(S, member) KIND_TEXT, OPTION_AT(const char *, S, member)
+#define PATH(S, member) KIND_PATH, OPTION_AT(const char *, S, member)
 #define BASE(S, member) KIND_BASE, OPTION_AT(const char *, S, member)
 #define LIST(S, member) KIND_LIST, OPTION_AT(const char *, S, member)
 #define CHOICE(S, member) KIND_CHOICE, OPTION_AT(int, S, member)
+#define CHOICES(S, member) KIND_CHOICES, OPTION_AT(unsigned, S, member)
 #define REAL(S, member) KIND_REAL, OPTION_AT(double, S, member)
 #define SECONDS(S, member) KIND_SECONDS, OPTION_AT(double, S, member)
 #define BYTES(S, member) KIND_BYTES, OPTION_AT(double, S, member)
@@ -71,6 +76,9 @@ PetscErrorCode OptionsRead(MPI_Comm comm, const Option *table, void *values);
 PetscErrorCode OptionParse(MPI_Comm comm, const Option *option, const char *text, void *values);
 
 bool OptionIsGiven(const char *name);
+
+/* Whether the value of a flag switches it off. */
+bool FlagIsFalse(const char *text);
 
 /* These go through the tables of all the commands, and give NULL if there is no such option.
  * commands/commands.c has them. */

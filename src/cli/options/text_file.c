@@ -89,14 +89,29 @@ char *TextFileRead(const char *path, const char **reason) {
   return text;
 }
 
-static const char BLANKS[] = " \t\n\r\f\v";
+/* `from` is at a #, and the word so far ends at `to`. With a blank and more text behind it, a # is
+ * a comment even after a path. */
+static bool StartsComment(const char *before, const char *word, char *to, const char *from,
+                          HashRule *keeps_hash) {
+  const size_t blanks = strspn(from + 1, TEXT_BLANKS);
+  if (!keeps_hash || (blanks && from[1 + blanks])) return true;
+  const char held = *to;
+  *to = '\0';
+  const bool kept = keeps_hash(before, word);
+  *to = held;
+  return !kept;
+}
 
 /* Removes the quotes from the word at *cursor, and moves past it. A quote opens only at the start
  * or after =, which lets a folder's name have an apostrophe. */
-static bool TakeWord(char **cursor) {
+static bool TakeWord(char **cursor, const char *before, HashRule *keeps_hash) {
   char *from = *cursor, *to = *cursor, quote = 0;
-  for (; *from && (quote || (*from != '#' && !strchr(BLANKS, *from))); from++) {
-    if (quote && *from == quote)
+  bool closed = false;
+  for (; *from && (quote || !strchr(TEXT_BLANKS, *from)); from++) {
+    if (!quote && *from == '#' && (closed || StartsComment(before, *cursor, to, from, keeps_hash)))
+      break;
+    closed = quote && *from == quote;
+    if (closed)
       quote = 0;
     else if (!quote && strchr("\"'", *from) && (to == *cursor || to[-1] == '='))
       quote = *from;
@@ -109,11 +124,11 @@ static bool TakeWord(char **cursor) {
   return !quote;
 }
 
-int TextSplitWords(char *line, char **words) {
+int TextSplitWords(char *line, HashRule *keeps_hash, char **words) {
   for (int count = 0;; count++) {
-    line += strspn(line, BLANKS);
+    line += strspn(line, TEXT_BLANKS);
     if (!*line || *line == '#') return count;
     words[count] = line;
-    if (!TakeWord(&line)) return -1;
+    if (!TakeWord(&line, count ? words[count - 1] : "", keeps_hash)) return -1;
   }
 }
