@@ -49,7 +49,7 @@ is_among() { [[ $1 != *' '* && " $2 " == *" $1 "* ]]; }
 
 # check_other_name NAME KEYWORD: a file may have variables of its own, and export some.
 check_other_name() {
-  local meant used="[\$][{(!#]*$1([^A-Za-z0-9_]|\$)" exported="export [^#"$'\n'"]*$1"
+  local meant used="([\$][{!#]*|[(][(]([^)]*[^A-Za-z0-9_])?)$1([^A-Za-z0-9_]|\$)" exported="export [^#"$'\n'"]*$1"
   if [[ $text =~ $used ]] || is_among "$1" 'RANKS KEEP MPIEXEC SERIES' || printenv "$1" >/dev/null; then return; fi
   if [[ $2 == *-x* || $text =~ $exported || $text == *'set -a'* ]]; then
     meant=$(setting_near "$1" 1)
@@ -88,7 +88,7 @@ mend_line() {
   local foreign="^$blank*(set$blank+|setenv$blank+|[\$])?($word)$blank*(:|==|=|＝|：|${blank}[^=+[:blank:]]|\$)"
   local assignment="^($blank*)((export|readonly|declare|typeset)$blank+(-[a-z]+$blank+)*)?"
   assignment+="($word([ -]$word)*)$blank*([+]?=)($blank*)(.*)"
-  if [[ $line =~ $foreign && ${BASH_REMATCH[1]}${BASH_REMATCH[3]} != = ]] &&
+  if [[ $line =~ $foreign && ${BASH_REMATCH[1]}${BASH_REMATCH[3]} != @(=|\$|\$[!=]*) ]] &&
     { is_among "${BASH_REMATCH[2]}" "$SITE_SETTINGS" ||
       { [[ ${BASH_REMATCH[3]} == : ]] && is_among "${BASH_REMATCH[2]^^}" "$SITE_SETTINGS"; }; }; then
     give_up 2 "$place: This sets nothing. Write ${BASH_REMATCH[2]^^}=VALUE."
@@ -143,7 +143,7 @@ source_site() {
   local site_text site_source=$1
   mend_site "$1"
   # shellcheck source=/dev/null
-  if cmp -s "$1" <(printf %s "$site_text"); then
+  if cmp -s "$1" <(printf %s "$site_text") 2>/dev/null; then
     source "$1"
   else
     source <(printf %s "${site_text//BASH_SOURCE/site_source}")
@@ -165,18 +165,23 @@ tidy_word() {
 
 # tidy_list NAME: a list may have been written as one quoted text, or with commas.
 tidy_list() {
-  local -n list=$1
-  local words=("${list[@]}") text=${list[*]} kept=() word tidy
+  local all="$1[@]" word tidy kept=()
+  local words=("${!all}")
+  local text=${words[*]} before=("${words[@]}")
   if [[ $text == \(*\) ]]; then text=${text:1:-1}; fi
-  if [[ -n ${site_unbracketed[$1]:-} ]] && ((${#list[@]} == 1)); then read -rd '' -a words <<<"$text"; fi
-  if [[ $1 == MODULES ]]; then IFS=$', \t\n' read -rd '' -a words <<<"$text"; fi
+  if [[ $1 == MODULES ]]; then
+    IFS=$', \t\n' read -rd '' -a words <<<"$text" || true
+  elif [[ -n ${site_unbracketed[$1]:-} && ${#words[@]} == 1 ]]; then
+    read -rd '' -a words <<<"$text" || true
+  fi
   for word in "${words[@]}"; do
     tidy_word "${word%,}"
-    [[ ! $tidy =~ ^-?(–|—|−|“|”|„|\[) ]] ||
-      refuse_setting "$1" "(${list[*]})" "has a typeset dash or quote, or a square bracket, in $tidy. Use - and \" and ( )."
+    [[ ! $tidy =~ ^-?(–|—|−|“|”|„) ]] || refuse_setting "$1" "(${before[*]})" "has a typeset dash or quote in $tidy. Retype it."
+    [[ $tidy != [][\(\)#]* ]] || refuse_setting "$1" "(${before[*]})" "has a bracket or a comment inside the list. Write $1=(one two)."
     [[ -z $tidy ]] || kept+=("$tidy")
   done
-  [[ $(printf '<%s>' "${kept[@]}" .) == "$(printf '<%s>' "${list[@]}" .)" ]] || list=("${kept[@]}")
+  [[ $1 != SBATCH_OPTIONS || ${kept[0]:--} == -* ]] || refuse_setting "$1" "(${before[*]})" "does not start with an option. Add its dashes."
+  [[ $(printf '<%s>' "${kept[@]}" .) == "$(printf '<%s>' "${before[@]}" .)" ]] || eval "$1"'=("${kept[@]}")'
 }
 
 check_settings() {

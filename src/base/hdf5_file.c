@@ -9,6 +9,7 @@
 
 #include "hdf5_private.h"
 #include "phason/base/shared_paths.h"
+#include "phason/base/utf8.h"
 #include "phason/base/whole_file.h"
 
 #define CANNOT_WRITE                                                                               \
@@ -67,7 +68,7 @@ static PetscErrorCode Allocate(MPI_Comm comm, const char *path, const Hdf5Format
 
   PetscFunctionBeginUser;
   PetscCheck(strlen(path) + sizeof ".part" <= PATH_MAX, comm, PETSC_ERR_USER_INPUT,
-             "The path %.60s... is too long. Choose a shorter one.", path);
+             "The path %s is too long. Choose a shorter one.", Utf8Excerpt(path).text);
   PetscCall(PetscNew(&self));
   *self = (Hdf5File){.comm = comm,
                      .format = format,

@@ -54,7 +54,8 @@ refused() {
 }
 
 @test "a site file is still a script" {
-  site 'account=phys' 'export OMP_STACKSIZE=1G' 'PARTITION= ACCOUNT=$account' 'if true; then' \
+  site 'set -eu' 'PHASON=true' '$PHASON -version' 'margin=2' 'MARGIN_SECONDS=$((60 * margin))' \
+    'account=phys' 'export OMP_STACKSIZE=1G' 'PARTITION= ACCOUNT=$account' 'if true; then' \
     '  SBATCH_OPTIONS=("--comment=Bob’s job"' '    --mem=0)' 'fi' 'MAX_REQUEUES=$((2 * 3)) # six'
   submits '<--account=phys><--comment=Bob’s job><--mem=0>'
   site QUEUE=long
@@ -79,5 +80,8 @@ refused() {
   refused '```bash' 'code fence'
   refused ACCOUNT=phys. 'full stop'
   refused ACCOUNT=ｐhys full-width
+  refused '$ACCOUNT=phys' 'Write ACCOUNT=VALUE'
+  refused 'MODULES="(gcc) # mine"' 'comment inside'
+  refused 'SBATCH_OPTIONS=(exclusive)' dashes
   refused MARGIN_SECONDS=1,5 'not a whole number'
 }

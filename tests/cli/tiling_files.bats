@@ -111,3 +111,30 @@ SHIPPED=$PHASON_ROOT/config/tilings
   refuses "has length zero" solve -tiling lozenge -period 1,1,1
   refuses "is not a length above zero" solve -tiling lozenge -width 0
 }
+
+@test "long names reach the structure files and the log whole" {
+  local folder
+  folder=$(printf 'é%.0s' {1..120})
+  folder=$folder/$folder/$folder
+  sed 's/name: square,/name: gleichseitiges Dreieck groß,/; s/name: triangle/name: gleichseitiges Dreieck klein/' \
+    "$SHIPPED/square-triangle.yaml" >long.yaml
+  "$PHASON" export -tiling long.yaml -width 3 -height 4 -format vtk -out "$folder" 2>log
+  grep -F 'kinds: 0=gleichseitiges Dreieck groß 1=gleichseitiges Dreieck klein' "$folder/tower.vtk"
+  grep -F "$folder" log
+  for start in a ab; do
+    run -2 solve -tiling "$start${folder//\//}$folder$folder.yaml" -width 3
+    iconv -f UTF-8 -t UTF-16 <<<"$output" >/dev/null
+  done
+}
+
+@test "messages call a period a period" {
+  solve -tiling lozenge -period 2,-1,-1 -out first
+  refuses "graph of period 2,-1,-1, not" solve -tiling lozenge -period 2,0,-2 -graph first
+  # Squares on a and d cannot go round a cylinder along b.
+  sed '/name: triangle/d; /^symmetries/,/turn/d' "$SHIPPED/square-triangle.yaml" >squares.yaml
+  for command in solve plan sample 'export -height 4'; do
+    # shellcheck disable=SC2086
+    run -1 "$PHASON" $command -tiling squares.yaml -period 0,3,0,0
+    [[ $output == *"period 0,3,0,0"* && $output != *base* ]]
+  done
+}

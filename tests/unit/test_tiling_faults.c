@@ -41,7 +41,7 @@ static void FaultsOfForm(void **state) {
       {"", "[a]: b", 17, "must be one value"},
       {"", "---\nname: more", 18, "second document"},
       {"# ", "```yaml\n# ", 1, "code fence"},
-      {"  d:", "\td:", 9, "not valid YAML"},
+      {"  d:", "\td:", 9, "not valid YAML: the line is indented with a tab"},
       {"[a, d]", "[a, d", 15, "not valid YAML"},
       {"[a, d]", "*absent", 15, "undefined alias"},
       {"name: square,", "name: carr\xe9,", 15, "UTF-8"},

@@ -45,6 +45,9 @@ static bool FailToParse(Document *document, const yaml_parser_t *parser, const c
   if (strncmp(line, "```", 3) == 0)
     return DOCUMENT_FAIL(document, &place,
                          "This is Markdown's code fence. Remove it, and its partner.");
+  if (line[strspn(line, " ")] == '\t')
+    return DOCUMENT_FAIL(document, &place,
+                         "This is not valid YAML: the line is indented with a tab. Use spaces.");
   char context[128] = "";
   if (parser->context)
     (void)snprintf(context, sizeof context, " %s from line %zu", parser->context,
