@@ -8,11 +8,11 @@
 #include "phason/output/choice_results.h"
 #include "phason/sample/choose.h"
 
-const Option COMPONENT_OPTIONS[] = {
-    {"-components", "all|best", "best searches only the one that a short sample finds best",
-     CHOICE(Job, only_best), .preset = "all",
-     .refusal = "-components %.100s will not do. Write all or best."},
-    {0}};
+const Option COMPONENT_OPTIONS[] = {{"-components", "all|best",
+                                     "best searches only the one that a short sample finds best",
+                                     CHOICE(Job, only_best), .preset = "all",
+                                     .refusal = "-components %s will not do. Write all or best."},
+                                    {0}};
 
 static PetscErrorCode SetPartial(Job *job, bool partial) {
   PetscFunctionBeginUser;
