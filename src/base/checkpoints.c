@@ -21,7 +21,8 @@ PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const Checkp
   PetscCall(PetscNew(&self));
   *checkpoints = self;
   if (limits.node_bytes == 0) limits.node_bytes = LimitsNodeBytes();
-  *self = (Checkpoints){.comm = comm, .owner = *owner, .schedule.limits = limits};
+  *self = (Checkpoints){
+      .comm = comm, .node = MPI_COMM_NULL, .owner = *owner, .schedule.limits = limits};
   PetscCall(PetscStrncpy(self->folder, folder, sizeof self->folder));
   PetscCallMPI(MPI_Comm_rank(comm, &self->rank));
   PetscCallMPI(MPI_Comm_size(comm, &self->ranks));
@@ -35,6 +36,8 @@ PetscErrorCode CheckpointsCreate(MPI_Comm comm, const char *folder, const Checkp
 PetscErrorCode CheckpointsDestroy(Checkpoints **checkpoints) {
   PetscFunctionBeginUser;
   if (*checkpoints) FolderLockRelease((*checkpoints)->lock);
+  if (*checkpoints && (*checkpoints)->node != MPI_COMM_NULL)
+    PetscCallMPI(MPI_Comm_free(&(*checkpoints)->node));
   PetscCall(PetscFree(*checkpoints));
   PetscFunctionReturn(0);
 }
@@ -56,6 +59,7 @@ void CheckpointsSetGraph(Checkpoints *checkpoints, uint64_t high, uint64_t low, 
   checkpoints->graph_checksum[0] = high;
   checkpoints->graph_checksum[1] = low;
   checkpoints->schedule.has_saved |= newly_saved;
+  checkpoints->schedule.has_saved_graph |= newly_saved;
 }
 
 CheckpointTotals CheckpointsWritten(const Checkpoints *checkpoints) { return checkpoints->totals; }

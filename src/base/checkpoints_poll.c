@@ -13,7 +13,7 @@ static const double spare_bytes = 12e6, spare_share = 0.02, seconds_between_look
 /* Even the shortest time limit lets the seeds of a small base succeed. */
 static const double least_seeding_seconds = 3;
 
-/* Fingerprints spread the surfaces evenly, so each rank can speak for its node. */
+/* As if all ranks of the node held as much as this one. */
 static double NodeBytesAhead(Checkpoints *self, double elapsed, double more) {
   if (self->own_bytes == 0 || elapsed - self->own_bytes_measured_at >= seconds_between_looks ||
       more > self->own_bytes / 4) {
@@ -28,6 +28,20 @@ static Outlook OwnOutlook(Checkpoints *self, CheckpointNeeds needs) {
   outlook.node_bytes = NodeBytesAhead(self, outlook.elapsed, needs.more_memory);
   outlook.memory_load = outlook.node_bytes / self->schedule.limits.node_bytes;
   return outlook;
+}
+
+/* The ranks' loads differ, so before a run stops for memory they add up what each node holds. */
+static PetscErrorCode SumOverNodes(Checkpoints *self, Outlook own, Outlook *outlook) {
+  PetscFunctionBeginUser;
+  if (self->node == MPI_COMM_NULL)
+    PetscCallMPI(
+        MPI_Comm_split_type(self->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &self->node));
+  double sums[] = {own.memory_load / self->ranks_on_node, own.node_bytes / self->ranks_on_node};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, self->node));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_MAX, self->comm));
+  outlook->memory_load = sums[0];
+  outlook->node_bytes = sums[1];
+  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode Stop(const Checkpoints *self, Verdict verdict, const Outlook *outlook) {
@@ -61,9 +75,11 @@ static PetscErrorCode Poll(Checkpoints *self, const CheckpointStage *stage, Chec
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(0);
   if (self->watch) PetscFunctionReturn(self->watch(self->watch_context, needs));
-  Outlook outlook = OwnOutlook(self, needs);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE,
-                             MPI_MAX, self->comm));
+  const Outlook own = OwnOutlook(self, needs);
+  Outlook outlook;
+  PetscCallMPI(MPI_Allreduce(&own, &outlook, sizeof outlook / sizeof(double), MPI_DOUBLE, MPI_MAX,
+                             self->comm));
+  if (outlook.memory_load > 1) PetscCall(SumOverNodes(self, own, &outlook));
   Schedule *schedule = &self->schedule;
   if (!stage) standing = HAS_NOTHING_NEW;
   ScheduleNotePoll(schedule, outlook.elapsed, standing);
@@ -107,6 +123,7 @@ PetscErrorCode CheckpointsCreateForGroup(CheckpointWatch watch, void *context,
                                          Checkpoints **for_group) {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(for_group));
+  (*for_group)->node = MPI_COMM_NULL;
   (*for_group)->watch = watch;
   (*for_group)->watch_context = context;
   PetscFunctionReturn(0);

@@ -13,7 +13,7 @@ typedef struct {
 } Segments;
 
 struct Checkpoints {
-  MPI_Comm comm;
+  MPI_Comm comm, node; /* the second is made when it is first needed */
   int rank, ranks, ranks_on_node;
   char folder[PATH_MAX - NAME_MAX];
   CheckpointOwner owner;

@@ -1,7 +1,9 @@
 /* Finds the checkpoint to go on from, and refuses those of other runs. */
 #include <errno.h>
+#include <unistd.h>
 
 #include "checkpoints_private.h"
+#include "phason/base/failure.h"
 #include "phason/base/progress.h"
 
 /* What is read takes this much more memory than its file, while it moves to its ranks. */
@@ -67,12 +69,18 @@ static PetscErrorCode ReadSegments(Checkpoints *self, const CheckpointStage *sta
     Hdf5File *segment;
     file.number = ++read->count;
     CheckpointFilePath(self->folder, &file, path);
+    if (self->rank == 0 && access(path, F_OK) != 0 && errno == ENOENT)
+      DeferError(deferred, PETSC_ERR_FILE_READ, "%s is missing, and later checkpoints build on it.",
+                 path);
+    PetscCall(DeferredErrorShare(self->comm, deferred));
+    if (deferred->code) break;
     PetscCall(OpenOwn(self->comm, path, &self->owner, deferred, &segment, &header));
     PetscCall(Hdf5ReadNumbers(segment, "last_segment_key", HDF5_UINT64, 1, &before));
     PetscCall(Hdf5Require(segment, before == read->key, "link to the segment before"));
     PetscCall(Hdf5ReadNumbers(segment, "key", HDF5_UINT64, 1, &read->key));
     PetscCall(stage->read_segment(stage->context, segment, deferred));
     PetscCall(Hdf5Close(&segment));
+    PetscCall(CheckpointsPoll(self, NULL, (CheckpointNeeds){0}));
   }
   PetscCall(Hdf5Require(h5, read->key == wanted.key, "link to its segments"));
   PetscFunctionReturn(0);
@@ -109,7 +117,9 @@ static PetscErrorCode ReadFile(Checkpoints *self, const CheckpointStage *stage,
                "-out.",
                path);
   if (!deferred->code) {
-    PetscCall(ReadSegments(self, stage, *file, h5, deferred));
+    const PetscErrorCode code = ReadSegments(self, stage, *file, h5, deferred);
+    if (code == PHASON_STOPPED) PetscCall(Hdf5Close(&h5));
+    PetscCall(code);
     PetscCall(stage->read(stage->context, h5, deferred));
   }
   PetscCall(Hdf5Close(&h5));

@@ -114,6 +114,7 @@ Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standin
 Verdict ScheduleReconsider(const Schedule *schedule) {
   const double writing = schedule->last_seconds, start = schedule->began_at;
   if (!TimeIsUp(schedule, schedule->unsaved_since + writing, writing, HAS_NEW_WORK)) return GO_ON;
+  if (schedule->has_saved_graph) return STOP_FOR_TIME;
   const double limit = schedule->limits.seconds, work = schedule->unsaved_since - writing - start;
   return start + writing > cheap_seconds && work < least_work_share * limit ? LIMIT_TOO_SHORT
                                                                             : STOP_FOR_TIME;

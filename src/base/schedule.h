@@ -33,6 +33,7 @@ typedef struct {
   bool has_begun;                    /* this run has had something new to save */
   double began_at;                   /* the time that it took to get there */
   bool has_saved;                    /* some work of this run is on the disk */
+  bool has_saved_graph;              /* so the next run starts far sooner than this one did */
   bool keeps_deadline;               /* stops for the time limit even if not */
   const char *unsavable;             /* the work from now on, if it cannot be saved */
   double last_seconds;               /* of the latest save */

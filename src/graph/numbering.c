@@ -14,6 +14,7 @@ enum { SURFACES_PER_BUCKET = 2, LOOKAHEAD = 16, TURNS_PER_CLOCK_READ = 1 << 16 }
 typedef struct {
   SearchState *state;
   Graph *graph;
+  Checkpoints *stops;   /* NULL unless the search is saved */
   int64_t surfaces;     /* over all ranks */
   GlobalIndex offset;   /* how many of them the lower ranks hold */
   GlobalIndex start;    /* the number of this rank's first one */
@@ -180,7 +181,7 @@ static PetscErrorCode Shrink(void *context, PETSC_UNUSED const ExchangeSums *sum
   MappedBufferShrink(&state->sources, (size_t)state->expanded * sizeof(ProvisionalIndex));
   MappedBufferShrink(&state->targets, (size_t)state->edges * sizeof(GlobalIndex));
   MappedBufferShrink(&state->steps, (size_t)state->edges * state->step_bytes);
-  return 0;
+  return CheckpointsPoll(((const Numbering *)context)->stops, NULL, (CheckpointNeeds){0});
 }
 
 static void SumEdges(Numbering *numbering) {
@@ -197,7 +198,7 @@ static void SumEdges(Numbering *numbering) {
 
 PetscErrorCode SearchToGraph(SearchState *state, GlobalIndex first, Graph **graph) {
   const LocalIndex count = state->visited.count;
-  Numbering numbering = {.state = state};
+  Numbering numbering = {.state = state, .stops = state->is_saved ? state->checkpoints : NULL};
 
   PetscFunctionBeginUser;
   FrontierFree(&state->frontier);
@@ -210,8 +211,8 @@ PetscErrorCode SearchToGraph(SearchState *state, GlobalIndex first, Graph **grap
   PetscCall(FindNumbers(&numbering));
   VisitedFree(&state->visited);
 
-  const SpreadArray numbers = {state->comm, state->rank_start, numbering.numbers.data, NULL,
-                               "numbering the edges' targets"};
+  const SpreadArray numbers = {state->comm, state->rank_start, numbering.numbers.data,
+                               numbering.stops, "numbering the edges' targets"};
   PetscCall(SpreadArrayGet(&numbers, state->edges, state->targets.data, state->targets.data));
   PetscCall(CreateGraph(&numbering, count, first));
   *graph = numbering.graph;

@@ -21,6 +21,9 @@ enum { EXPANSIONS_PER_CLOCK_READ = 4 };
 /* For each surface, when the table of fingerprints grows or a checkpoint is written. */
 static const double transient_bytes = 22;
 
+/* A smaller graph is numbered and written in seconds, so a last checkpoint would not pay. */
+static const int64_t least_saved_when_finished = 30000000;
+
 /* The frontiers are evened out when one is this many times shorter, or longer, than the mean. A
  * long one matters only for its memory. */
 static const double too_short = 4, too_long = 1.5;
@@ -192,7 +195,8 @@ static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
   /* Checkpoints begin once all seeds are in. */
   if (search->seeding && sums->left)
     PetscCall(CheckpointsPollSeeding(state->checkpoints, search->visited > 0));
-  if (search->seeding || search->expanded == search->expanded_at_start) PetscFunctionReturn(0);
+  state->is_saved = search->expanded == search->expanded_at_start;
+  if (search->seeding || state->is_saved) PetscFunctionReturn(0);
   CheckpointStage stage = {
       .name = SEARCH_STAGE, .write = Write, .describe = Describe, .context = search};
   if (SearchNeedsSegment(state, search->visited, search->expanded))
@@ -202,7 +206,9 @@ static PetscErrorCode AfterRound(void *context, const ExchangeSums *sums) {
   /* Nothing can be saved from the last round until the graph has been numbered and written. */
   if (!sums->left)
     needs.to_write += (double)(state->edges * (sizeof(GlobalIndex) + state->step_bytes));
-  PetscCall(CheckpointsPoll(state->checkpoints, &stage, needs));
+  state->is_saved = !sums->left && search->visited >= least_saved_when_finished;
+  PetscCall(
+      (state->is_saved ? CheckpointsPollLast : CheckpointsPoll)(state->checkpoints, &stage, needs));
   PetscFunctionReturn(0);
 }
 

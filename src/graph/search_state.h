@@ -45,6 +45,7 @@ typedef struct {
   size_t pending_bytes;
 
   SearchCounts saved, saved_in_all; /* what the checkpoint's segments hold: of this rank, of all */
+  bool is_saved; /* a checkpoint has the finished search, so its numbering may be stopped */
   int64_t level; /* only for progress lines: no rank waits for the end of a level */
 } SearchState;
 

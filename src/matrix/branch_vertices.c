@@ -12,9 +12,9 @@ typedef struct {
 } Degrees;
 
 typedef struct {
-  LocalIndex surface;
-  GlobalIndex source;
+  int32_t surface;
   int32_t label; /* of the source, or COMPONENT_NONE to tell `surface` of a leak */
+  GlobalIndex source;
 } Message;
 
 static PetscErrorCode Post(Propagation *propagation, GlobalIndex to, GlobalIndex source,

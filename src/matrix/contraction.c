@@ -9,9 +9,8 @@ enum { NO_ROW = -1 };
 
 /* A Path follows it, whose link holds the row that it left and the frame that it is in. */
 typedef struct {
-  LocalIndex surface;
+  int32_t surface; /* that it has reached; once it has ended, -1 less its row */
   int32_t label;
-  int32_t row; /* NO_ROW until the path has ended */
 } PartialPath;
 
 typedef struct {
@@ -67,7 +66,6 @@ static PetscErrorCode Continue(Propagation *propagation, LocalIndex surface, con
     PetscCall(PropagationPost(propagation, graph->target[e], &record));
     PartialPath *partial = record;
     partial->label = propagation->components->label[surface];
-    partial->row = NO_ROW;
     PetscCall(Extend(path, link, &step, CountsInPath(tiling), (Path *)(partial + 1)));
   }
   PetscFunctionReturn(0);
@@ -125,7 +123,7 @@ static PetscErrorCode Finish(Propagation *propagation, const PartialPath *partia
   PetscCall(ExchangePost(propagation->exchange, partial->label % propagation->ranks,
                          propagation->record_bytes, &record));
   PartialPath *sent = memcpy(record, partial, propagation->record_bytes);
-  *sent = (PartialPath){0, partial->label, (int32_t)builder->before[partial->label] + row};
+  *sent = (PartialPath){-1 - (int32_t)builder->before[partial->label] - row, partial->label};
   ToRowFrame(frame, (Path *)(sent + 1));
   PetscFunctionReturn(0);
 }
@@ -134,7 +132,7 @@ static PetscErrorCode Arrive(Propagation *propagation, const void *record) {
   const Builder *builder = propagation->context;
   const PartialPath *partial = record;
 
-  if (partial->row != NO_ROW) return StorePath(builder, partial, partial->row);
+  if (partial->surface < 0) return StorePath(builder, partial, -1 - partial->surface);
   if (partial->label != propagation->components->label[partial->surface]) return 0;
   if (builder->row[partial->surface] != NO_ROW) return Finish(propagation, partial);
   return Continue(propagation, partial->surface, PathOf(partial), PathOf(partial)->link);

@@ -19,7 +19,9 @@ static PetscErrorCode Push(void *context, ExchangeBatch *batch) {
 /* The surface of the record that lies this deep in the stack. */
 static LocalIndex SurfaceBelow(const Propagation *self, size_t records) {
   const size_t distance = PetscMin(records * self->record_bytes, self->stack_bytes);
-  return *(const LocalIndex *)((const char *)self->stack.data + self->stack_bytes - distance);
+  const int32_t surface =
+      *(const int32_t *)((const char *)self->stack.data + self->stack_bytes - distance);
+  return PetscMax(surface, 0);
 }
 
 /* The newest records go first, which keeps the stack short. */

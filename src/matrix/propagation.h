@@ -13,7 +13,8 @@ struct Propagation {
   const Graph *graph;
   const Components *components;
   Checkpoints *checkpoints; /* for stops; nothing is saved */
-  size_t record_bytes; /* a record starts with the LocalIndex of the surface that it has reached */
+  size_t record_bytes; /* a record starts with its surface, as an int32_t: its place on the rank, or
+                          negative for none */
   PetscErrorCode (*begin)(Propagation *, LocalIndex surface); /* for each labelled surface */
   PetscErrorCode (*arrive)(Propagation *, const void *record);
   void *context;
@@ -35,7 +36,7 @@ static inline PetscErrorCode PropagationPost(Propagation *propagation, GlobalInd
 
   PetscFunctionBeginHot;
   PetscCall(ExchangePost(propagation->exchange, owner, propagation->record_bytes, record));
-  *(LocalIndex *)*record = surface - propagation->graph->rank_start[owner];
+  *(int32_t *)*record = (int32_t)(surface - propagation->graph->rank_start[owner]);
   PetscFunctionReturn(0);
 }
 

@@ -12,7 +12,7 @@
 #define PHASON_SOLVER_EIGENPROBLEM_H
 
 #include "phason/matrix/transfer_matrix.h"
-#include "phason/solver/solution.h"
+#include "phason/solver/solver.h"
 #include "warm_start.h"
 
 /* Why there is no result. It is noted and not raised, because a small component is solved by one

@@ -38,6 +38,22 @@ static PetscErrorCode ApplyTransform(ST st, Vec x, Vec y) {
   PetscFunctionReturn(0);
 }
 
+/* Turns eigenvalues of p(T) into those of T, where they are positive: only the leading one matters.
+ * The real parts keep their order. Newton's method falls to the root, since p is convex. */
+static PetscErrorCode InvertPolynomial(ST st, PetscInt count, PetscScalar *real,
+                                       PetscScalar *imaginary) {
+  (void)st, (void)imaginary;
+  for (double *value = real; value < real + count; value++) {
+    double root = 1 + *value, before = INFINITY;
+    while (*value > 0 && root < before) {
+      const double power = pow(before = root, DEGREE - 2);
+      root -= (power * root * (1 + root) - 2 * *value) / (power * (DEGREE - 1 + DEGREE * root));
+    }
+    if (*value > 0) *value = root;
+  }
+  return 0;
+}
+
 static PetscErrorCode ApplyAsMatrix(Mat mat, Vec x, Vec y) {
   Shell *shell;
 
@@ -62,6 +78,7 @@ static PetscErrorCode ApplyTransposed(Mat mat, Vec x, Vec y) {
 /* T, or S^-1 T' S, with all its entries and a whole diagonal. */
 static PetscErrorCode CopyEntries(const Shell *shell, Mat *copy) {
   PetscFunctionBeginUser;
+  PetscCall(EigenproblemPoll(shell->problem, 2 * TransferMatrixBytes(&shell->problem->matrix)));
   PetscCall(MatrixShiftedCopy(shell->problem->matrix.mat, 1, 0, copy));
   if (!shell->scale) PetscFunctionReturn(0);
   PetscCall(MatTranspose(*copy, MAT_INPLACE_MATRIX, copy));
@@ -86,6 +103,7 @@ static PetscErrorCode UsePolynomial(EPS eps, ST st, Shell *shell, Mat *mat) {
     PetscCall(STSetType(st, STSHELL));
     PetscCall(STShellSetContext(st, shell));
     PetscCall(STShellSetApply(st, ApplyTransform));
+    PetscCall(STShellSetBackTransform(st, InvertPolynomial));
     if (!shell->scale) *mat = shell->product;
   } else {
     PetscCall(MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))ApplyAsMatrix));

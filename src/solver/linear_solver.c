@@ -83,6 +83,8 @@ static PetscErrorCode Create(Shell *shell, double tolerance, KSP *ksp) {
   PetscCall(KrylovPoll(shell->problem, basis));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &without_entries, PCSHELL, PCNONE, ""));
   if (!without_entries)
+    PetscCall(EigenproblemPoll(shell->problem, 2 * TransferMatrixBytes(&shell->problem->matrix)));
+  if (!without_entries)
     PetscCall(
         MatrixShiftedCopy(shell->problem->matrix.mat, -1, 1 + preconditioner_shift, &entries));
   PetscCall(KSPSetOperators(*ksp, shell->mat, entries ? entries : shell->mat));

@@ -3,6 +3,8 @@
  * The solver holds T_ij = W_ij r_j / r_i. The files have the weights W themselves, with r as their
  * right eigenvector, unless r spans too many decades for that. Then they have T, and 1 for r. */
 #include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include "eigenproblem.h"
 
@@ -127,7 +129,10 @@ static PetscErrorCode WriteMatrix(Mat mat, const char *path, DeferredError *defe
   PetscCall(PetscViewerFileSetName(viewer, temporary));
   PetscCall(MatView(mat, viewer));
   PetscCall(PetscViewerDestroy(&viewer));
-  if (rank == 0 && rename(temporary, path) != 0)
+  if (rank != 0) PetscFunctionReturn(0);
+  const int file = open(temporary, O_WRONLY);
+  const bool flushed = file >= 0 && fsync(file) == 0;
+  if ((file >= 0 && close(file) != 0) || !flushed || rename(temporary, path) != 0)
     DeferError(deferred, PETSC_ERR_FILE_WRITE, "Cannot write %s: %s.", path, strerror(errno));
   PetscFunctionReturn(0);
 }
@@ -163,6 +168,8 @@ PetscErrorCode EigenproblemSave(Eigenproblem *problem, const MatrixFiles *files,
   PetscCall(VecPointwiseMult(inverse, inverse, problem->probability));
   PetscCall(WriteVector(h5, "left", inverse));
   PetscCall(WritePaths(matrix, balanced, h5));
+  /* An earlier run's matrix may have its rows in another order. */
+  if (HasFirstRow(matrix->graph) && !deferred->code) (void)unlink(files->matrix);
   PetscCall(Hdf5Commit(&h5));
   if (!deferred->code) PetscCall(WriteMatrix(matrix->mat, files->matrix, deferred));
   PetscCall(VecDestroy(&right));

@@ -247,7 +247,7 @@ PetscErrorCode SolverConsume(Graph *graph, Components *components) {
 }
 
 /* A finished problem has its eigenvectors, unless it was resumed from a checkpoint. */
-static PetscErrorCode SaveMatrix(Solver *solver, const MatrixFiles *files) {
+PetscErrorCode SolverSaveMatrix(Solver *solver, const MatrixFiles *files) {
   Eigenproblem *best = &solver->candidates.problems[solver->best];
   Saving *stops_only = &solver->candidates.saving;
   DeferredError deferred = {0};
@@ -269,14 +269,14 @@ static PetscErrorCode SaveMatrix(Solver *solver, const MatrixFiles *files) {
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SolveAndDestroy(Solver *solver, const Field *field, const MatrixFiles *files,
+static PetscErrorCode SolveAndDestroy(Solver *solver, const Field *field, Solver **kept,
                                       Solution **solution) {
-  PetscErrorCode code = SolverSolve(solver, field, solution);
-  if (!code && files) code = SaveMatrix(solver, files);
+  const PetscErrorCode code = SolverSolve(solver, field, solution);
 
   PetscFunctionBeginUser;
+  if (!code && kept) *kept = solver;
   /* Other errors may be one rank's alone, and destroying is collective. */
-  if (!code || code == PETSC_ERR_NOT_CONVERGED || code == PHASON_STOPPED)
+  else if (!code || code == PETSC_ERR_NOT_CONVERGED || code == PHASON_STOPPED)
     PetscCall(SolverDestroy(&solver));
   PetscCall(code);
   PetscFunctionReturn(0);
@@ -293,14 +293,14 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
 }
 
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
-                                     const Field *field, Checkpoints *checkpoints,
-                                     const MatrixFiles *files, Solution **solution) {
+                                     const Field *field, Checkpoints *checkpoints, Solver **kept,
+                                     Solution **solution) {
   Solver *solver;
 
   PetscFunctionBeginUser;
   PetscCall(SolverCreate(graph, components, tiling, SOLVER_SERIAL_STATES, checkpoints, &solver));
   PetscCall(SolverConsume(graph, components));
-  PetscCall(SolveAndDestroy(solver, field, files, solution));
+  PetscCall(SolveAndDestroy(solver, field, kept, solution));
   PetscFunctionReturn(0);
 }
 

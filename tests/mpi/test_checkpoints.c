@@ -142,11 +142,9 @@ static MPI_Comm Alone(void) {
   return comm;
 }
 
-/* Each surface is written once. A segment in the wrong place is noticed, and the checkpoint before
- * it is used. */
-static void SegmentsAreWrittenOnceAndChecked(void **state) {
-  (void)state;
-  if (WorldRank() != 0) return;
+/* Each surface is written once. A segment that is missing, or in the wrong place, is noticed, and
+ * the checkpoint before it is used. */
+static void LoseTheLastSegment(bool replace) {
   Tiling *tiling = SyntheticTilingCreate(spec);
   PlainGraph plain = PlainGraphFind(&spec);
   TilingMethods signalling = *(plain_methods = tiling->methods);
@@ -164,12 +162,17 @@ static void SegmentsAreWrittenOnceAndChecked(void **state) {
   CheckpointFilePath(folder, &second, paths[0]);
   CheckpointFilePath(folder, &third, paths[1]);
   assert_int_equal(unlink(paths[1]), 0);
-  assert_int_equal(link(paths[0], paths[1]), 0);
+  if (replace) assert_int_equal(link(paths[0], paths[1]), 0);
   while (!SearchForATurn(Alone(), tiling, &plain)) continue;
   (void)snprintf(aside, sizeof aside, "%s/checkpoint-search-000003.h5.damaged", folder);
   assert_int_equal(unlink(aside), 0);
   free(plain.surfaces);
   SyntheticTilingDestroy(tiling);
+}
+
+static void SegmentsAreWrittenOnceAndChecked(void **state) {
+  (void)state;
+  for (int replace = 0; replace < 2 && WorldRank() == 0; replace++) LoseTheLastSegment(replace);
 }
 
 static void AssertSameComponents(const Graph *graph, const Components *found,

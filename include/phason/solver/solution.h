@@ -28,10 +28,7 @@ typedef struct {
   int64_t products;                   /* with the matrices of all components */
 } Solution;
 
-/* The paths that the best component's matrix is saved under. */
-typedef struct {
-  char matrix[PATH_MAX], eigenvectors[PATH_MAX];
-} MatrixFiles;
+typedef struct Solver Solver;
 
 /* Collective. Fails rather than return a number that has not converged. The caller destroys
  * *solution. */
@@ -40,10 +37,11 @@ PetscErrorCode SolutionFind(const Graph *graph, const Components *components, co
 
 /* The same, in a quarter less memory: it may free the graph's edge_start, target and step, and the
  * components' label and frame, once it has read them. The counts and the checksum stay.
- * It resumes from `checkpoints`, and saves to them. These and `files` may be NULL. */
+ * It resumes from `checkpoints`, which may be NULL, and saves to them. Unless `kept` is NULL, it
+ * gets the solver, which the caller destroys. */
 PetscErrorCode SolutionFindConsuming(Graph *graph, Components *components, const Tiling *tiling,
-                                     const Field *field, Checkpoints *checkpoints,
-                                     const MatrixFiles *files, Solution **solution);
+                                     const Field *field, Checkpoints *checkpoints, Solver **kept,
+                                     Solution **solution);
 
 /* Accepts NULL. */
 PetscErrorCode SolutionDestroy(Solution **solution);

@@ -8,8 +8,6 @@
 /* A component with no more states than this is solved sooner by one rank than by all. */
 enum { SOLVER_SERIAL_STATES = 10000 };
 
-typedef struct Solver Solver;
-
 /* Collective on the graph's communicator, as all that follows is. The graph, its components and
  * the tiling must outlive *solver, which the caller destroys. A solver with checkpoints takes only
  * their problem's field; others pass NULL. */
@@ -37,6 +35,13 @@ PetscErrorCode SolverTry(Solver *solver, const Field *field, DeferredError *defe
  * Only the first rank of `progress_comm` prints progress. If `warm`, each field starts from a
  * prediction by the ones before, and otherwise from nothing. */
 void SolverJoinSeries(Solver *solver, MPI_Comm progress_comm, bool warm);
+
+typedef struct {
+  char matrix[PATH_MAX], eigenvectors[PATH_MAX];
+} MatrixFiles;
+
+/* Writes the matrix of the latest solution's best component, which is then of no further use. */
+PetscErrorCode SolverSaveMatrix(Solver *solver, const MatrixFiles *files);
 
 /* Accepts NULL. */
 PetscErrorCode SolverDestroy(Solver **solver);

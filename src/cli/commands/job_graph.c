@@ -98,7 +98,7 @@ static PetscErrorCode LoadOrSearch(Job *job) {
   const bool searches = !job->graph;
   if (searches) {
     PetscCall(JobChoose(job));
-    PetscCall(CheckIndices(job));
+    if (!job->begun) PetscCall(CheckIndices(job));
     PetscCall(Search(job));
     PetscCall(StageBegin(job->comm, "save"));
     PetscCall(CheckpointsConfirmFolder(job->checkpoints));

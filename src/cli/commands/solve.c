@@ -3,10 +3,12 @@
 #include "phason/output/choice_results.h"
 #include "phason/output/results.h"
 #include "phason/sample/choose.h"
+#include "phason/solver/solver.h"
 
 typedef struct {
   Job job;
   bool save_matrix;
+  Solver *solver; /* only until the matrix is saved */
   Solution *solution;
 } SolveJob;
 
@@ -22,15 +24,25 @@ static const Option OPTIONS[] = {
 static PetscErrorCode SolveGraph(SolveJob *run) {
   Job *job = &run->job;
   const Problem *problem = &job->problem;
-  MatrixFiles files;
   PetscFunctionBeginUser;
-  PetscCall(RunFolderFile(&job->folder, "matrix.petsc", files.matrix, &(bool){false}));
-  PetscCall(RunFolderFile(&job->folder, "eigenvectors.h5", files.eigenvectors, &(bool){false}));
   PetscCall(StageBegin(job->comm, "solve"));
   PetscCall(SolutionFindConsuming(job->graph, job->components, problem->tiling, &problem->field,
-                                  job->checkpoints, run->save_matrix ? &files : NULL,
+                                  job->checkpoints, run->save_matrix ? &run->solver : NULL,
                                   &run->solution));
   PetscCall(StageEnd(job->comm));
+  PetscFunctionReturn(0);
+}
+
+/* The results go first, since the matrix may not fit on the disk. */
+static PetscErrorCode SaveMatrix(SolveJob *run) {
+  Job *job = &run->job;
+  MatrixFiles files;
+  PetscFunctionBeginUser;
+  PetscCall(JobWriteResults(job));
+  PetscCall(RunFolderFile(&job->folder, "matrix.petsc", files.matrix, &(bool){false}));
+  PetscCall(RunFolderFile(&job->folder, "eigenvectors.h5", files.eigenvectors, &(bool){false}));
+  PetscCall(SolverSaveMatrix(run->solver, &files));
+  PetscCall(SolverDestroy(&run->solver));
   PetscFunctionReturn(0);
 }
 
@@ -44,6 +56,7 @@ static PetscErrorCode Solve(void *state) {
   PetscCall(SolveGraph(run));
   if (job->partial && !ChoiceIsConfirmed(&job->choice, run->solution->best.free_energy_density)) {
     const double exact = run->solution->best.free_energy_density;
+    PetscCall(SolverDestroy(&run->solver));
     PetscCall(SolutionDestroy(&run->solution));
     PetscCall(JobRefuteChoice(job, exact));
     PetscCall(SolveGraph(run));
@@ -56,6 +69,7 @@ static PetscErrorCode Solve(void *state) {
   ResultsAddChoice(&job->results, &job->choice);
   if (job->rank == 0) ResultsPrintChoice(&job->choice);
   PetscCall(StageEnd(job->comm));
+  if (run->save_matrix) PetscCall(SaveMatrix(run));
   PetscCall(JobFinish(job));
   PetscCall(JobDropGraph(job));
   PetscFunctionReturn(0);
