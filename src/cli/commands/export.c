@@ -30,7 +30,7 @@ static const Option OPTIONS[] = {
     {"-format", "xyz|cif|vtk|all", "of the files; several with commas", CHOICES(ExportJob, formats),
      .preset = "all",
      .refusal =
-         "-format %.100s is not a format. Write xyz, cif, vtk or all, or several as in cif,xyz."},
+         "-format %s is not a format. Write xyz, cif, vtk or all, or several as in cif,xyz."},
     {0}};
 
 static PetscErrorCode ReadTower(ExportJob *run) {

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "phason/base/utf8.h"
 #include "source.h"
 #include "table.h"
 #include "text_file.h"
@@ -157,8 +158,8 @@ static bool ReadWords(Source *source, const char *typed, int count, char *const 
       memcpy(setting.place, source->place, sizeof setting.place);
       taken = ReadSetting(count - i, words + i, &setting);
       if (!taken)
-        return REFUSE(source, "The option %.40s%s, or its value, is too long.", words[i],
-                      source->place);
+        return REFUSE(source, "The option %s%s, or its value, is too long.",
+                      Utf8Excerpt(words[i]).text, source->place);
       setting.has_variables = typed && !IsSingleQuoted(typed, words, i + taken - 1);
       const bool file = NamesMoreOptions(setting.name);
       if (file && (pass == 1 || source->file) && !SourceReadMore(source, &setting)) return false;
