@@ -7,10 +7,10 @@
 
 #include "commands/commands.h"
 #include "options/messages.h"
-#include "options/nearest.h"
 #include "options/petsc_options.h"
 #include "phason/base/failure.h"
 #include "phason/base/log_events.h"
+#include "phason/base/nearest.h"
 
 /* PETSc keeps pointers to its arguments and to its error handler's context until it ends. */
 static Settings settings;

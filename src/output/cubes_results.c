@@ -100,9 +100,11 @@ void CubesPrint(const Cubes *cubes, const CubesStatistics *statistics, json_t *r
   const Box *box = &cubes->request.box;
   const char *nodes = NULL;
   json_t *tilings = NULL;
-  printf("The periodic box %s has %d tiling%s, in %d class%s under its %d symmetries\n\n",
+  printf("The periodic box %s has %d tiling%s, in %d class%s under its %d symmetries\n",
          BoxSpell(box, 0, 3).text, cubes->tilings, cubes->tilings == 1 ? "" : "s",
          cubes->class_count, cubes->class_count == 1 ? "" : "es", BoxSymmetries(box));
+  const Hamiltonian hamiltonian = HamiltonianRead(results);
+  HamiltonianPrint(&hamiltonian);
   const double edge = json_number_value(json_object_get(results, "edge"));
   ResultsPrintRow("entropy per volume", &statistics->entropy_per_volume, NULL, 1);
   for (int i = 0; i < statistics->figure_count; i++)

@@ -196,11 +196,17 @@ static void AddJudgement(json_t **tree, const TowerSet *towers, const Extrapolat
   ValueSet(tree, "paper_rule", both.values);
 }
 
+static json_t *Source(const Run *run) {
+  return json_pack("{so ss sb ss}", "file", ValueText(run->source), "base", RunText(run, "base"),
+                   "stored", run->stored, "left_out", run->left_out ? run->left_out : "");
+}
+
 json_t *FitResults(const Problem *problem, const RunSet *runs, const TowerSet *towers,
                    const Extrapolation *fit) {
   ValuesAndErrors both = {ResultsBegin(problem, "extrapolated"), json_object()};
   ValueSet(&both.values, "tiling", ValueText(towers->tiling));
   ValueSet(&both.values, "base", json_string("infinite"));
+  HamiltonianWrite(&towers->hamiltonian, &both.values);
   if (towers->list->form == TOWER_STRIP) ValueSet(&both.values, "dimension", json_integer(2));
   PutElastic(&both, fit->limit, &fit->constants);
   for (Quantity quantity = ELASTIC_QUANTITIES; quantity < QUANTITIES; quantity++)
@@ -219,11 +225,9 @@ json_t *FitResults(const Problem *problem, const RunSet *runs, const TowerSet *t
   ValueSet(&both.values, "trends", trends);
   json_t *sources = json_array();
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (RunIsTower(run))
-      ValueAppend(&sources, json_pack("{so ss sb ss}", "file", ValueText(run->source), "base",
-                                      RunText(run, "base"), "stored", run->stored, "left_out",
-                                      run->left_out ? run->left_out : ""));
+    if (RunIsTower(run)) ValueAppend(&sources, Source(run));
   ValueSet(&both.values, "sources", sources);
+  ValueSet(&both.values, "unread", json_incref(runs->unread));
   return both.values;
 }
 
@@ -237,8 +241,10 @@ static void PrintRow(const char *label, const Measured *cells, int count) {
 
 void FitPrintEntropies(const TowerSet *towers, const Extrapolation *fit) {
   const bool strips = towers->list->form == TOWER_STRIP;
-  printf("%s\n  %-20s %8s %8s %14s %14s\n", towers->tiling, strips ? "period" : "base",
-         strips ? "width" : "area", "|B|", strips ? "S per area" : "S per volume", "S per node");
+  printf("%s\n", towers->tiling);
+  HamiltonianPrint(&towers->hamiltonian);
+  printf("  %-20s %8s %8s %14s %14s\n", towers->sides, strips ? "width" : "area", "|B|",
+         strips ? "S per area" : "S per volume", "S per node");
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
     printf("  %-20s %8.2f %8.4f", tower->base, tower->area, BaseStrainSize(tower->base_strain));
     PrintCell(tower->quantity[ENTROPY]);
@@ -256,7 +262,8 @@ void FitPrintEntropies(const TowerSet *towers, const Extrapolation *fit) {
 
 void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
   Finding findings[FIT_FINDINGS];
-  printf("Limits of the %s tiling, from %d towers\n\n", towers->tiling, towers->count);
+  printf("Limits of the %s tiling, from %d towers\n", towers->tiling, towers->count);
+  HamiltonianPrint(&towers->hamiltonian);
   printf("  %-10s %8s %8s %14s %14s %14s %14s %14s\n", "base", "area", "B", "S_V", "A3", "C1", "C2",
          "C3");
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
@@ -284,7 +291,8 @@ void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
     if (isfinite(fit->limit[quantity].value))
       PrintRow(QUANTITY_NAMES[quantity].symbol, &fit->limit[quantity], 1);
   PrintRow("Delta F_N", (Measured[]){FitCostPerNode(towers, fit)}, 1);
-  PrintRow("  of rhombohedra, published", (Measured[]){RhombohedraCostPerNode()}, 1);
+  if (HamiltonianIsPlain(&towers->hamiltonian))
+    PrintRow("  of rhombohedra, published", (Measured[]){RhombohedraCostPerNode()}, 1);
   printf("\nBrackets hold one standard error in the last digits.\n");
   FitFindings(towers, fit, findings);
   for (const Finding *finding = findings; finding < findings + FIT_FINDINGS; finding++)

@@ -153,8 +153,9 @@ static void PrintComponents(const Plan *plan, const ComponentChoice *choice) {
 void PlanPrint(const Problem *problem, const Plan *plan, const ComponentChoice *choice,
                const json_t *tree) {
   const TilingShape *shape = &problem->tiling->shape;
-  printf("Plan for solving the %s tiling on the %s %s\n\n", shape->name, TilingSidesWord(shape),
+  printf("Plan for solving the %s tiling on the %s %s\n", shape->name, TilingSidesWord(shape),
          shape->base);
+  ProblemPrintHamiltonian(problem);
   const Needs *low = &plan->low, *high = &plan->high;
   printf("  %-16s %12s %12s\n", "", "low", "high");
   PrintRow("surfaces", Whole, plan->census.low, plan->census.high);

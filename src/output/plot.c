@@ -206,15 +206,22 @@ static bool Draw(const char *folder, const char *name) {
 
 const char *PlotName(const Plot *plot) { return plot ? plot->frame.name : ""; }
 
-PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred) {
+PlotOutcome PlotWrite(Plot *plot, const Hamiltonian *hamiltonian, const char *folder,
+                      DeferredError *deferred) {
   PlotOutcome outcome = PLOT_EMPTY;
   if (!plot) {
     DeferError(deferred, PETSC_ERR_MEM, "There is no memory left for a plot.");
     return outcome;
   }
   const char *name = plot->frame.name;
+  if (!HamiltonianIsPlain(hamiltonian)) {
+    (void)fputs("set title ", plot->script.stream);
+    PutQuoted(plot->script.stream, HamiltonianSpell(hamiltonian).text);
+    (void)fputs(" font ',11'\n", plot->script.stream);
+  }
   PutLabels(plot);
-  if (PutPlotCommand(plot) && StringBufferSave(&plot->data, folder, name, ".csv", deferred) &&
+  if (PutPlotCommand(plot) &&
+      HamiltonianSaveCsv(hamiltonian, &plot->data, folder, name, deferred) &&
       StringBufferSave(&plot->script, folder, name, ".gp", deferred))
     outcome = Draw(folder, name) ? PLOT_DRAWN : PLOT_UNDRAWN;
   Discard(plot);

@@ -23,6 +23,15 @@ void ProblemDestroy(Problem *problem) {
   problem->tiling_file = problem->tiling_path = NULL;
 }
 
+Hamiltonian ProblemHamiltonian(const Problem *problem) {
+  return HamiltonianOf(&problem->tiling->shape, &problem->field);
+}
+
+void ProblemPrintHamiltonian(const Problem *problem) {
+  const Hamiltonian hamiltonian = ProblemHamiltonian(problem);
+  HamiltonianPrint(&hamiltonian);
+}
+
 json_t *ProblemIdentity(const Problem *problem) {
   json_t *identity = json_pack("{ss}", "command", problem->command), *value = NULL;
   const char *key = NULL;
@@ -32,8 +41,8 @@ json_t *ProblemIdentity(const Problem *problem) {
     if (shape->content)
       ValueSet(&identity, "tiling_content", json_sprintf("%016" PRIx64, shape->content));
     ValueSet(&identity, "base", json_string(shape->base));
-    ValueSet(&identity, "mu", ValueNumbers(problem->field.mu, shape->axes));
-    ValueSet(&identity, "cell_energy", ValueNumbers(problem->field.tile_energy, shape->kinds));
+    const Hamiltonian hamiltonian = ProblemHamiltonian(problem);
+    HamiltonianWrite(&hamiltonian, &identity);
   }
   for (int i = 0; i < PROBLEM_MAX_CHOICES && problem->choices[i].name; i++)
     ValueSet(&identity, problem->choices[i].name, json_integer(problem->choices[i].value));
@@ -75,9 +84,11 @@ static void Spell(const Problem *problem, bool with_tiling_name, char *name, siz
   }
 
   for (char *at = strpbrk(full, AWKWARD); at; at = strpbrk(at, AWKWARD)) *at = '-';
-  if (snprintf(name, size, "%s", full) >= (int)size)
-    (void)snprintf(name + size - HASH_DIGITS - 2, HASH_DIGITS + 2, "_%016" PRIx64,
-                   (uint64_t)XXH3_64bits(full, strlen(full)));
+  if (snprintf(name, size, "%s", full) < (int)size) return;
+  size_t end = size - HASH_DIGITS - 2;
+  while (end > 0 && (name[end] & 0xC0) == 0x80) end--; /* not inside a letter */
+  name[end] = '\0';
+  TextAppend(name, size, "_%016" PRIx64, (uint64_t)XXH3_64bits(full, strlen(full)));
 }
 
 void ProblemName(const Problem *problem, char *name, size_t size) {

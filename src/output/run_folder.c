@@ -67,7 +67,8 @@ static bool MatchIdentity(const char *folder, json_t *held, json_t *wanted,
                          folder, held_text, wanted_text);
   return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
                        "%s holds another problem, with %s %s and not %s. Choose another -out.",
-                       folder, key, held_text, wanted_text);
+                       folder, strcmp(key, "base") == 0 ? TilingWordForBase(held_text) : key,
+                       held_text, wanted_text);
 }
 
 /* Fails, and names the first difference, unless the folder's file records this problem. */
@@ -277,7 +278,7 @@ PetscErrorCode RunFolderFindGraph(MPI_Comm comm, const char *place, char path[PA
   struct stat status;
   if (rank == 0 && stat(place, &status)) {
     DeferError(&deferred, PETSC_ERR_USER_INPUT,
-               "Cannot open -graph %s: %s. Give the folder of an earlier run on this base.", place,
+               "Cannot open -graph %s: %s. Give the folder of the run that made the search.", place,
                strerror(errno));
   } else if (rank == 0) {
     (void)snprintf(path, PATH_MAX, S_ISDIR(status.st_mode) ? "%s/" RUN_GRAPH_FILE : "%s", place);

@@ -1,16 +1,17 @@
 /* Finds results files under the places that the user names, and reads values from them. */
 #include <dirent.h>
 #include <errno.h>
-#include <fnmatch.h>
 #include <libgen.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "phason/output/results.h"
 #include "phason/output/run_set.h"
 #include "phason/output/values.h"
+#include "results_check.h"
 
 const char *RunText(const Run *run, const char *key) { return ValueReadText(run->results, key); }
 
@@ -29,12 +30,7 @@ bool RunIsTower(const Run *run) {
   return RunIs(run, "solve") || RunIs(run, "sample") || RunIs(run, "scan");
 }
 
-bool RunHasZeros(const Run *run, const char *key) {
-  const json_t *list = json_object_get(run->results, key);
-  for (size_t i = 0; i < json_array_size(list); i++)
-    if (json_number_value(json_array_get(list, i)) != 0) return false;
-  return true;
-}
+Hamiltonian RunHamiltonian(const Run *run) { return HamiltonianRead(run->results); }
 
 static bool IsBesideProblem(const char *path) {
   char copy[PATH_MAX], problem[PATH_MAX];
@@ -65,49 +61,52 @@ static bool Add(RunSet *set, const char *path, json_t *results, DeferredError *d
   return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left to read %s.", path);
 }
 
-/* Results that a user has typed need only name their tiling and base. */
-static bool AreResults(const json_t *tree) {
-  const char *format = json_string_value(json_object_get(tree, "format"));
-  if (format) return strcmp(format, RESULTS_FORMAT) == 0;
-  return json_is_string(json_object_get(tree, "tiling")) &&
-         json_is_string(json_object_get(tree, "base"));
+static void ListUnread(RunSet *set, const char *path, const char *reason) {
+  ValueAppend(&set->unread, json_pack("{so ss}", "file", ValueText(path), "reason", reason));
 }
 
-static json_t *Load(const char *path, json_error_t *error) {
-  static const char byte_order_mark[] = "\xEF\xBB\xBF";
-  char start[sizeof byte_order_mark] = "";
-  FILE *file = fopen(path, "re");
-  (void)snprintf(error->text, sizeof error->text, "%s", strerror(errno));
-  if (!file) return NULL;
-  if (!fgets(start, sizeof start, file) || strcmp(start, byte_order_mark) != 0) rewind(file);
-  json_t *tree = json_loadf(file, 0, error);
-  (void)fclose(file);
-  return tree;
+/* NULL for results. Typed ones are known by their key "tiling". */
+static const char *WhyNoResults(const json_t *tree) {
+  const json_t *format = json_object_get(tree, "format");
+  if (!json_is_object(tree)) return "it is a list, and a file holds one run's results in braces";
+  if (json_is_string(format) && strcmp(json_string_value(format), RESULTS_FORMAT) != 0)
+    return "its key \"format\" is not \"" RESULTS_FORMAT "\"";
+  return format || json_object_get(tree, "tiling") ? NULL : "it has no key \"tiling\"";
 }
 
-/* A file that is not `expected` to hold results is passed over unless it does. */
+/* A fault in what phason wrote into a run's folder is damage, and any other is bad input. */
+static void RefuseFile(const JsonFile *file, DeferredError *deferred) {
+  if (file->unreadable || IsBesideProblem(file->path))
+    DeferError(deferred, PETSC_ERR_FILE_READ,
+               "%s is damaged or unreadable, at line %d. %s Make it again, or leave it out.",
+               file->path, file->fault_line, file->fault.text);
+  else
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "%s, line %d: %s", file->path, file->fault_line,
+               file->fault.text);
+}
+
+/* A file that is not `expected` to hold results is left out unless it does. */
 static bool ReadFile(const char *path, bool expected, int *found, RunSet *set,
                      DeferredError *deferred) {
-  json_error_t error;
-  json_t *tree = Load(path, &error);
-  const json_int_t version = json_integer_value(json_object_get(tree, "format_version"));
-  if (AreResults(tree) && version <= RESULTS_FORMAT_VERSION) {
-    ++*found;
-    return Add(set, path, tree, deferred);
-  }
-  if (AreResults(tree))
+  JsonFile file;
+  const char *reason = JsonFileRead(path, &file) ? WhyNoResults(file.tree) : NULL;
+  const double version = json_number_value(json_object_get(file.tree, "format_version"));
+  if (!file.tree)
+    RefuseFile(&file, deferred);
+  else if (reason && !expected)
+    ListUnread(set, path, reason);
+  else if (reason)
     DeferError(deferred, PETSC_ERR_USER_INPUT,
-               "%s was made by a newer phason, in format version %lld where this one reads up to "
+               "%s, line %d: It does not hold phason's results, as %s.", path,
+               JsonFileLine(&file, file.tree, "format"), reason);
+  else if (version > RESULTS_FORMAT_VERSION)
+    DeferError(deferred, PETSC_ERR_USER_INPUT,
+               "%s was made by a newer phason, in format version %g where this one reads up to "
                "%d. Use that phason.",
-               path, (long long)version, RESULTS_FORMAT_VERSION);
-  else if (!tree)
-    DeferError(deferred, PETSC_ERR_FILE_READ,
-               "%s is damaged or unreadable (%s). Make it again, or leave it out.", path,
-               error.text);
-  else if (expected)
-    DeferError(deferred, PETSC_ERR_USER_INPUT,
-               "%s does not hold phason's results. Give the folder of a run.", path);
-  json_decref(tree);
+               path, version, RESULTS_FORMAT_VERSION);
+  else if (ResultsCheck(&file, &set->warnings, deferred))
+    *found += Add(set, path, json_incref(file.tree), deferred);
+  JsonFileFree(&file);
   return !deferred->code;
 }
 
@@ -116,49 +115,113 @@ static bool FindResults(const char *folder, char path[PATH_MAX]) {
          access(path, F_OK) == 0;
 }
 
+static bool IsFolder(const char *path) {
+  struct stat status;
+  return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
 static bool IsFile(const char *path) {
   struct stat status;
   return stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-static bool ReadFolder(const char *folder, RunSet *set, DeferredError *deferred) {
-  char path[PATH_MAX];
+static bool IsNamedJson(const char *name) {
+  const char *ending = strrchr(name, '.');
+  return ending && strcasecmp(ending, ".json") == 0;
+}
+
+static int IsVisibleOrJson(const struct dirent *entry) {
+  return entry->d_name[0] != '.' || IsNamedJson(entry->d_name);
+}
+
+static int IsOtherJson(const struct dirent *entry) {
+  return IsNamedJson(entry->d_name) && strcmp(entry->d_name, RUN_RESULTS_JSON_FILE) != 0 &&
+         strcmp(entry->d_name, RUN_PROBLEM_FILE) != 0;
+}
+
+static void ReadEntry(const char *entry, int *found, RunSet *set, DeferredError *deferred) {
+  const char *name = strrchr(entry, '/') + 1;
+  if (name[0] == '.')
+    ListUnread(set, entry, "it is hidden");
+  else if (IsFolder(entry))
+    ListUnread(set, entry, "it is a folder with no " RUN_RESULTS_JSON_FILE);
+  else if (!IsNamedJson(name))
+    ListUnread(set, entry, "its name does not end in .json");
+  else if (!IsFile(entry))
+    ListUnread(set, entry, "it is no plain file, or a link to nothing");
+  else
+    (void)ReadFile(entry, false, found, set, deferred);
+}
+
+/* A folder with a results.json stands for that file. Any other stands for its entries. */
+// NOLINTNEXTLINE(misc-no-recursion): only into a run's folder, which goes no further
+static void ReadFolder(const char *folder, bool named, int *found, RunSet *set,
+                       DeferredError *deferred) {
+  char path[PATH_MAX], entry[PATH_MAX];
   struct dirent **entries = NULL;
-  int found = 0;
-  if (FindResults(folder, path)) return ReadFile(path, true, &found, set, deferred);
-  const int count = scandir(folder, &entries, NULL, alphasort);
-  if (count < 0)
-    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT,
-                         "Cannot open %s: %s. Give the folder of a run.", folder, strerror(errno));
+  const bool of_run = FindResults(folder, path);
+  if (of_run) (void)ReadFile(path, named, found, set, deferred);
+  const int count = scandir(folder, &entries, of_run ? IsOtherJson : IsVisibleOrJson, alphasort);
+  if (count < 0 && !of_run)
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "Cannot open %s: %s. Give the folder of a run.",
+               folder, strerror(errno));
   for (int i = 0; i < count; i++) {
-    const char *name = entries[i]->d_name;
-    char entry[PATH_MAX];
-    if (!deferred->code && name[0] != '.' &&
-        snprintf(entry, sizeof entry, "%s/%s", folder, name) < PATH_MAX) {
-      if (FindResults(entry, path))
-        (void)ReadFile(path, false, &found, set, deferred);
-      else if (fnmatch("*.json", name, 0) == 0 && IsFile(entry))
-        (void)ReadFile(entry, false, &found, set, deferred);
-    }
+    if (snprintf(entry, sizeof entry, "%s/%s", folder, entries[i]->d_name) >= PATH_MAX)
+      ListUnread(set, entry, "its path is too long");
+    else if (of_run)
+      ListUnread(set, entry, "its folder stands for the " RUN_RESULTS_JSON_FILE " beside it");
+    else if (!deferred->code && FindResults(entry, path))
+      ReadFolder(entry, false, found, set, deferred);
+    else if (!deferred->code)
+      ReadEntry(entry, found, set, deferred);
     free(entries[i]);
   }
   free(entries);
+}
+
+static void ReadPlace(const char *place, RunSet *set, DeferredError *deferred) {
+  const size_t unread = json_array_size(set->unread);
+  int found = 0;
+  if (access(place, F_OK) == 0 && !IsFolder(place))
+    (void)ReadFile(place, true, &found, set, deferred);
+  else
+    ReadFolder(place, true, &found, set, deferred);
   if (!found)
     DeferError(deferred, PETSC_ERR_USER_INPUT,
-               "%s holds no results. Give the folder of a finished run, or one that holds such "
+               "%s holds no results.%s Give the folder of a finished run, or one that holds such "
                "folders.",
-               folder);
-  return !deferred->code;
+               place, RunSetSpellUnread(set, unread).text);
+}
+
+Text RunSetSpellUnread(const RunSet *set, size_t place) {
+  const json_t *entry = json_array_get(set->unread, place);
+  if (!entry) return (Text){""};
+  return TextFormat(" %s is left out, as %s.", ValueReadText(entry, "file"),
+                    ValueReadText(entry, "reason"));
+}
+
+/* A file that a folder leaves out may have been named as well. */
+static void ForgetUnreadRuns(RunSet *set) {
+  for (size_t i = json_array_size(set->unread); i-- > 0;)
+    for (const Run *run = set->list; run < set->list + set->count; run++)
+      if (strcmp(run->source, ValueReadText(json_array_get(set->unread, i), "file")) == 0) {
+        (void)json_array_remove(set->unread, i);
+        break;
+      }
 }
 
 bool RunSetRead(const char *const *places, int count, RunSet *set, DeferredError *deferred) {
-  for (int i = 0, found = 0; i < count && !deferred->code; i++) {
+  set->unread = json_array();
+  set->warnings = json_array();
+  for (int i = 0; i < count && !deferred->code; i++) {
     char place[PATH_MAX];
     (void)snprintf(place, sizeof place, "%s", places[i]);
     for (size_t end = strlen(place); end > 1 && place[end - 1] == '/'; end--) place[end - 1] = '\0';
-    (void)(IsFile(place) ? ReadFile(place, true, &found, set, deferred)
-                         : ReadFolder(place[0] ? place : "\"\"", set, deferred));
+    ReadPlace(place[0] ? place : "\"\"", set, deferred);
   }
+  ForgetUnreadRuns(set);
+  if (!set->unread || !set->warnings)
+    DeferError(deferred, PETSC_ERR_MEM, "There is no memory left to read the runs.");
   return !deferred->code;
 }
 
@@ -168,5 +231,7 @@ void RunSetDestroy(RunSet *set) {
     json_decref(set->list[i].results);
   }
   free(set->list);
+  json_decref(set->unread);
+  json_decref(set->warnings);
   *set = (RunSet){0};
 }

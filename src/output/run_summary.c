@@ -2,24 +2,33 @@
 #include <string.h>
 
 #include "phason/output/run_summary.h"
+#include "results_check.h"
 #include "results_parts.h"
 
 static json_t *Load(const char *folder, const char *name, const char *format,
                     DeferredError *deferred) {
   char path[PATH_MAX];
-  json_error_t error;
+  JsonFile file;
+  json_t *warnings = json_array();
   (void)snprintf(path, sizeof path, "%s/%s", folder, name);
-  json_t *tree = json_load_file(path, 0, &error);
-  if (strcmp(ValueReadText(tree, "format"), format) == 0) return tree;
-  DeferError(deferred, PETSC_ERR_FILE_READ, "It is damaged, or not phason's: %s.",
-             tree ? "its format is another" : error.text);
-  json_decref(tree);
-  return NULL;
+  if (!JsonFileRead(path, &file))
+    DeferError(deferred, PETSC_ERR_FILE_READ, "It is damaged, or not phason's, at line %d. %s",
+               file.fault_line, file.fault.text);
+  else if (strcmp(ValueReadText(file.tree, "format"), format) != 0)
+    DeferError(deferred, PETSC_ERR_FILE_READ,
+               "It is damaged, or not phason's: its format is another.");
+  else if (strcmp(format, RESULTS_FORMAT) == 0)
+    (void)ResultsCheck(&file, &warnings, deferred);
+  json_t *tree = deferred->code ? NULL : json_incref(file.tree);
+  json_decref(warnings);
+  JsonFileFree(&file);
+  return tree;
 }
 
 static void AppendMember(char line[RUN_SUMMARY_SIZE], const char *key, const json_t *value) {
   char text[VALUE_TEXT_SIZE];
   ValueSpell(value, text);
+  if (strcmp(key, "base") == 0) key = TilingWordForBase(text);
   if (value) TextAppend(line, RUN_SUMMARY_SIZE, "%s%s %s", line[0] ? "  " : "", key, text);
 }
 
@@ -31,6 +40,7 @@ bool RunSummaryOfProblem(const char *folder, RunSummary *summary, char line[RUN_
   (void)snprintf(summary->name, sizeof summary->name, "%s",
                  ValueReadText(record, json_object_get(record, "key") ? "key" : "name"));
   (void)snprintf(summary->base, sizeof summary->base, "%s", ValueReadText(problem, "base"));
+  summary->hamiltonian = HamiltonianRead(problem);
   json_object_foreach(problem, key, value) AppendMember(line, key, value);
   json_decref(record);
   return !deferred->code;
@@ -46,8 +56,16 @@ bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_
       !json_is_false(json_object_get(results, "finished"));
   const char *base = ValueReadText(results, "base");
   if (summary->base[0] && strcmp(base, summary->base) != 0)
-    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another base, %.63s.", base);
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another %s, %s.",
+               TilingWordForBase(base), TextFormat("%s", base).text);
+  const Hamiltonian hamiltonian = HamiltonianRead(results);
+  if (summary->hamiltonian.recorded && !HamiltonianEqual(&hamiltonian, &summary->hamiltonian))
+    DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another problem, with %s.",
+               HamiltonianSpell(&hamiltonian).text);
   AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
+  if (hamiltonian.recorded && !summary->hamiltonian.recorded)
+    TextAppend(line, RUN_SUMMARY_SIZE, "%swith %s", line[0] ? "  " : "",
+               HamiltonianSpell(&hamiltonian).text);
   AppendMember(line, "written", json_object_get(run, "date"));
   AppendMember(line, "version", json_object_get(run, "version"));
   json_decref(results);

@@ -39,8 +39,8 @@ json_t *ScatterResults(const Problem *problem, const Scattering *scattering, Sca
   return tree;
 }
 
-bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char *folder,
-                      DeferredError *deferred) {
+bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid,
+                      const Hamiltonian *hamiltonian, const char *folder, DeferredError *deferred) {
   StringBuffer buffer;
   if (StringBufferOpen(&buffer)) (void)fputs("along,across,qx,qy,qz,intensity\n", buffer.stream);
   for (int place = 0; buffer.stream && place < grid.points * grid.points; place++) {
@@ -52,7 +52,7 @@ bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char
                     along * scattering->along[i] + across * scattering->across[i] + 0.0);
     (void)fprintf(buffer.stream, "%.12g\n", ScatteringInPlane(scattering, along, across));
   }
-  return StringBufferSave(&buffer, folder, "intensity", ".csv", deferred);
+  return HamiltonianSaveCsv(hamiltonian, &buffer, folder, "intensity", deferred);
 }
 
 static double AtUnitDistance(const Scattering *scattering, double angle) {
@@ -87,11 +87,15 @@ static void PrintVector(const char *label, const double vector[3]) {
   printf("\n");
 }
 
-void ScatterPrint(const Scattering *scattering) {
+void ScatterPrint(const Scattering *scattering, const Hamiltonian *hamiltonian) {
   char indices[VALUE_TEXT_SIZE];
   ValueSpellNumbers(scattering->indices, BRAGG_INDICES, indices);
-  printf("Diffuse scattering around the peak %s, with K1 %.6g and K2 %.6g\n\n", indices,
+  printf("Diffuse scattering around the peak %s, with K1 %.6g and K2 %.6g\n", indices,
          scattering->elasticity.k1, scattering->elasticity.k2);
+  if (hamiltonian)
+    HamiltonianPrint(hamiltonian);
+  else
+    printf("\n");
   PrintVector("G parallel", scattering->parallel);
   PrintVector("G perp", scattering->perp);
   PrintVector("the plane's first axis", scattering->along);

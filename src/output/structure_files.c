@@ -9,7 +9,20 @@ typedef struct {
   const Structure *structure;
   const char *name, *unit;
   double scale;
+  const Hamiltonian *hamiltonian;
 } Printer;
+
+static void PrintHamiltonian(const Printer *printer, StructureFormat format) {
+  HamiltonianTerm terms[HAMILTONIAN_TERMS];
+  const int count = HamiltonianTerms(printer->hamiltonian, format == FORMAT_CIF ? ',' : ' ', terms);
+  FILE *stream = printer->stream;
+  for (const HamiltonianTerm *term = terms; term < terms + count; term++) {
+    if (format == FORMAT_XYZ) fprintf(stream, " %s=\"%s\"", term->key, term->numbers);
+    if (format == FORMAT_CIF) fprintf(stream, "_phason_%s %s\n", term->key, term->numbers);
+    if (format == FORMAT_VTK)
+      fprintf(stream, "%s 1 %d double\n%s\n", term->key, term->count, term->numbers);
+  }
+}
 
 /* Scaled, and each after a blank. */
 static void PrintLengths(const Printer *printer, const double *lengths, int count) {
@@ -31,8 +44,10 @@ static void PrintXyz(const Printer *printer) {
   fprintf(stream, "\" Properties=species:S:1:pos:R:3:perp:R:%d pbc=\"", structure->axes);
   for (int i = 0; i < 3; i++)
     fprintf(stream, "%s%c", i ? " " : "", structure->periodic[i] ? 'T' : 'F');
-  fprintf(stream, "\" format=" STRUCTURE_FORMAT " name=%s length_unit=%s\n", printer->name,
+  fprintf(stream, "\" format=" STRUCTURE_FORMAT " name=%s length_unit=%s", printer->name,
           printer->unit);
+  PrintHamiltonian(printer, FORMAT_XYZ);
+  fprintf(stream, "\n");
   for (size_t i = 0; i < structure->node_count; i++) {
     fprintf(stream, "X");
     PrintLengths(printer, structure->nodes[i].real, 3);
@@ -50,6 +65,7 @@ static void PrintCif(const Printer *printer) {
   fprintf(stream, "#\\#CIF_1.1\ndata_%s\n_audit_creation_method " STRUCTURE_FORMAT "\n",
           printer->name);
   fprintf(stream, "_phason_length_unit %s\n", printer->unit);
+  PrintHamiltonian(printer, FORMAT_CIF);
   for (int i = 0; i < 3; i++)
     fprintf(stream, "_cell_length_%c %.10f\n", 'a' + i, printer->scale * cell[i]);
   for (int i = 0; i < 3; i++) fprintf(stream, "_cell_angle_%s 90\n", angles[i]);
@@ -159,7 +175,6 @@ static bool PrintTitle(const Printer *printer) {
 
 /* An array for each kind, since some readers take no arrays of text. VTK decodes %XX in a name. */
 static void PrintKindArrays(const Printer *printer) {
-  fprintf(printer->stream, "FIELD kinds %d\n", printer->structure->kinds);
   for (int i = 0; i < printer->structure->kinds; i++) {
     fprintf(printer->stream, "%d=", i);
     for (const unsigned char *at = (const void *)printer->structure->kind_name[i]; *at; at++)
@@ -177,7 +192,11 @@ static void PrintVtk(const Printer *printer) {
   fprintf(stream, "# vtk DataFile Version 3.0\n");
   const bool named = PrintTitle(printer);
   fprintf(stream, "ASCII\nDATASET UNSTRUCTURED_GRID\n");
+  const int arrays = (named ? 0 : structure->kinds) +
+                     (HamiltonianIsPlain(printer->hamiltonian) ? 0 : HAMILTONIAN_TERMS);
+  if (arrays) fprintf(stream, "FIELD %s %d\n", named ? "hamiltonian" : "kinds", arrays);
   if (!named) PrintKindArrays(printer);
+  PrintHamiltonian(printer, FORMAT_VTK);
   fprintf(stream, "POINTS %zu double\n", structure->point_count);
   PrintPoints(printer, false);
   fprintf(stream, "CELLS %zu %zu\n", tiles, entries);
@@ -210,7 +229,8 @@ bool StructureFilesWrite(const char *folder, const Structure *structure,
     names[format] = TextFormat("%s.%s", files->name, STRUCTURE_FORMAT_NAMES[format]);
     if (StringBufferOpen(buffer))
       print[format](&(Printer){buffer->stream, structure, files->name,
-                               scaled ? "angstrom" : "basis_vector", scaled ? files->edge : 1});
+                               scaled ? "angstrom" : "basis_vector", scaled ? files->edge : 1,
+                               &files->hamiltonian});
     ok = StringBufferFlush(buffer) ||
          DEFER_FAILURE(deferred, PETSC_ERR_MEM,
                        "There is no memory left to lay out %s. Choose a smaller structure.",

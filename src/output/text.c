@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -24,6 +25,19 @@ bool StringBufferOpen(StringBuffer *buffer) {
   *buffer = (StringBuffer){0};
   buffer->stream = open_memstream(&buffer->text, &buffer->size);
   return buffer->stream != NULL;
+}
+
+bool StringBufferLoad(StringBuffer *buffer, const char *path) {
+  char block[BUFSIZ];
+  FILE *file = StringBufferOpen(buffer) ? fopen(path, "rbe") : NULL;
+  if (!file) return false;
+  for (size_t size; !feof(file) && !ferror(file) && (size = fread(block, 1, sizeof block, file));)
+    (void)fwrite(block, 1, size, buffer->stream);
+  const bool whole = !ferror(file) && StringBufferFlush(buffer);
+  const int error = errno;
+  (void)fclose(file);
+  errno = error;
+  return whole;
 }
 
 bool StringBufferFlush(StringBuffer *buffer) {

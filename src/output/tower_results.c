@@ -115,12 +115,9 @@ enum { COMPONENTS_SHOWN = 5 };
 static void PrintThermodynamics(const char *method, const Problem *problem,
                                 const Thermodynamics *best, const Thermodynamics *error) {
   const TilingShape *shape = &problem->tiling->shape;
-  char mu[VALUE_TEXT_SIZE], energy[VALUE_TEXT_SIZE];
-  ValueSpellNumbers(problem->field.mu, shape->axes, mu);
-  ValueSpellNumbers(problem->field.tile_energy, shape->kinds, energy);
   printf("%s solution of the %s tiling on the %s %s\n", method, shape->name, TilingSidesWord(shape),
          shape->base);
-  printf("with mu %s and cell energies %s\n\n", mu, energy);
+  ProblemPrintHamiltonian(problem);
 #define PRINT(label, member, count)                                                                \
   ResultsPrintRow(label, &best->member, error ? &error->member : NULL, count)
   const bool plane = shape->dimension == 2;

@@ -12,7 +12,8 @@ static TowerForm FormOf(const Run *run) {
 }
 
 static const char *ReasonToLeaveOut(const Run *run) {
-  if (!RunHasZeros(run, "mu")) return "it is in a field";
+  const Hamiltonian hamiltonian = RunHamiltonian(run);
+  if (HamiltonianHasField(&hamiltonian)) return "it is in a field";
   if (json_is_false(json_object_get(run->results, "finished"))) return "it is not finished";
   if (strcmp(RunText(run, "protocol"), "layer") == 0) return "it weighs tilings by the layer";
   if (!isfinite(RunValue(run, "entropy_per_volume", 0).value)) return "it gives no entropy";
@@ -25,7 +26,7 @@ static const char *ReasonToLeaveOut(const Run *run) {
                 json_is_true(json_object_get(warnings, "populations_disagree"));
   /* A stiffness that is within its noise of being infinite marks a very short run. */
   for (int axis = 0; axis < TILING_MAX_AXES; axis++)
-    doubts |= RunIs(run, "sample") && FormOf(run) == TOWER_ICOSAHEDRAL &&
+    doubts |= !strcmp(RunText(run, "method"), "sampled") && FormOf(run) == TOWER_ICOSAHEDRAL &&
               isinf(RunValue(run, "stiffness", axis).error);
   return doubts ? "its sampling is too rough to trust its errors" : NULL;
 }
@@ -34,25 +35,29 @@ bool RunCountsFor(const Run *run, const char *tiling) {
   return RunIsTower(run) && !run->left_out && strcmp(RunText(run, "tiling"), tiling) == 0;
 }
 
-static bool SameEnergies(const Run *one, const Run *other) {
-  return (RunHasZeros(one, "cell_energy") && RunHasZeros(other, "cell_energy")) ||
-         json_equal(json_object_get(one->results, "cell_energy"),
-                    json_object_get(other->results, "cell_energy"));
+static bool IsPlain(const Run *run) {
+  const Hamiltonian hamiltonian = RunHamiltonian(run);
+  return HamiltonianIsPlain(&hamiltonian);
 }
 
 /* Runs with no energies set the ensemble if there are any, and otherwise the first run does. */
-static void KeepOneEnsemble(RunSet *runs, const char *tiling) {
+static void KeepOneEnsemble(RunSet *runs, TowerSet *towers) {
+  const char *tiling = towers->tiling;
   const Run *reference = NULL;
   for (Run *run = runs->list; run < runs->list + runs->count; run++) {
-    if (RunCountsFor(run, tiling)) run->left_out = ReasonToLeaveOut(run);
-    if (RunCountsFor(run, tiling) &&
-        (!reference || (RunHasZeros(run, "cell_energy") && !RunHasZeros(reference, "cell_energy"))))
-      reference = run;
-  }
-  for (Run *run = runs->list; reference && run < runs->list + runs->count; run++) {
     if (!RunCountsFor(run, tiling)) continue;
-    if (!SameEnergies(run, reference)) run->left_out = "it has other cell energies";
-    if (FormOf(run) != FormOf(reference)) run->left_out = "its base is of another form";
+    towers->sides = TilingWordForBase(RunText(run, "base"));
+    run->left_out = ReasonToLeaveOut(run);
+    if (!run->left_out && (!reference || (IsPlain(run) && !IsPlain(reference)))) reference = run;
+  }
+  if (!reference) return;
+  towers->hamiltonian = RunHamiltonian(reference);
+  for (Run *run = runs->list; run < runs->list + runs->count; run++) {
+    const Hamiltonian hamiltonian = RunHamiltonian(run);
+    if (!RunCountsFor(run, tiling)) continue;
+    if (!HamiltonianEqual(&hamiltonian, &towers->hamiltonian))
+      run->left_out = "it has other cell energies";
+    if (FormOf(run) != FormOf(reference)) run->left_out = "its sides are of another form";
     if (strcmp(RunText(run, "tiling_content"), RunText(reference, "tiling_content")) != 0)
       run->left_out = "it is of another tiling with the same name";
   }
@@ -95,24 +100,12 @@ static bool SameBase(const Run *one, const Run *other) {
           Near(one, other, "entropy_per_volume"));
 }
 
-/* Results that a user has typed may leave the base's area and strain to be worked out. */
-static bool ReadAreaAndStrain(const Run *run, Tower *tower, DeferredError *deferred) {
-  char message[TILING_MESSAGE_SIZE];
-  Tiling *tiling = NULL;
+static void ReadAreaAndStrain(const Run *run, Tower *tower) {
   tower->area = RunValue(run, "area", 0).value;
   for (int i = 0; i < TILING_MAX_AXES; i++) {
     const double strain = RunValue(run, "base_strain", i).value;
     tower->base_strain[i] = isfinite(strain) ? strain : 0;
   }
-  if (tower->area > 0 && isfinite(tower->area + RunValue(run, "base_strain", 0).value)) return true;
-  const TilingRequest request = {.name = RunText(run, "tiling"), .base = RunText(run, "base")};
-  if (TilingCreate(&request, &tiling, message) != TILING_OK)
-    return DEFER_FAILURE(deferred, PETSC_ERR_USER_INPUT, "%s gives no area for its base: %s",
-                         run->source, message);
-  tower->area = tiling->shape.area;
-  memcpy(tower->base_strain, tiling->shape.base_strain, sizeof tower->base_strain);
-  TilingDestroy(&tiling);
-  return true;
 }
 
 /* The compliances are 1/C_i, and the coupling is K2/C3 = -A_3 / (B_x + B_y). */
@@ -142,22 +135,21 @@ static void Average(Measured *mean, Measured other) {
   *mean = (Measured){mean->value + share * (other.value - mean->value), other.error * sqrt(share)};
 }
 
-static bool AddRun(const Run *run, TowerSet *towers, DeferredError *deferred) {
+static void AddRun(const Run *run, TowerSet *towers) {
   Tower tower = {.form = FormOf(run), .sampled = MethodRank(run) == 0, .stored = run->stored},
         *same = towers->list;
-  (void)snprintf(tower.base, sizeof tower.base, "%s", RunText(run, "base"));
-  if (!ReadAreaAndStrain(run, &tower, deferred)) return false;
+  TextAppend(tower.base, sizeof tower.base, "%s", RunText(run, "base"));
+  ReadAreaAndStrain(run, &tower);
   ReadQuantities(run, &tower);
   while (same < towers->list + towers->count && strcmp(same->base, tower.base) != 0) same++;
   if (same == towers->list + towers->count) {
     towers->list[towers->count++] = tower;
-    return true;
+    return;
   }
   Average(&same->strain, tower.strain);
   for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
     Average(&same->quantity[quantity], tower.quantity[quantity]);
   same->stored |= tower.stored;
-  return true;
 }
 
 static int CompareAreas(const void *left, const void *right) {
@@ -167,16 +159,18 @@ static int CompareAreas(const void *left, const void *right) {
 }
 
 bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred) {
-  *towers = (TowerSet){tiling, .list = calloc(runs->count + 1, sizeof(Tower))};
+  *towers = (TowerSet){tiling, "base", .list = calloc(runs->count + 1, sizeof(Tower))};
   if (!towers->list) return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
-  KeepOneEnsemble(runs, tiling);
+  KeepOneEnsemble(runs, towers);
   for (Run *run = runs->list; run < runs->list + runs->count; run++)
     for (const Run *rival = runs->list; rival < runs->list + runs->count; rival++)
       if (rival != run && RunCountsFor(run, tiling) && RunCountsFor(rival, tiling) &&
           SameBase(run, rival) && GivesWay(run, rival))
-        run->left_out = "another run of its base is as good or better";
+        run->left_out = strcmp(towers->sides, "base") == 0
+                            ? "another run of its base is as good or better"
+                            : "another run of its period is as good or better";
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (RunCountsFor(run, tiling) && !AddRun(run, towers, deferred)) return false;
+    if (RunCountsFor(run, tiling)) AddRun(run, towers);
   qsort(towers->list, towers->count, sizeof(Tower), CompareAreas);
   return true;
 }

@@ -9,7 +9,7 @@ tower() {
   mkdir -p "made/$1-$2"
   jq -n --argjson p "$1" --argjson q "$2" '
     ((1 + (5 | sqrt)) / 2) as $t | (($p - $q * $t) / ($q + $p * $t)) as $b
-    | ([$t * $t - 4 / 3, 1 / ($t * $t) - 4 / 3, -1 / 3] | map(1 / (1 / (1.2 - 0.5 * .) + 2 * $b))) as $c
+    | ([$t * $t - 4 / 3, 1 / ($t * $t) - 4 / 3, -1 / 3] | map(1 / (1 / (1.2 - 0.5 * .) + 2 * $b) | fabs)) as $c
     | {tiling: "canonical-cell", base: "\($p)/\($q)", method: "exact", entropy_per_volume: 0.004,
        node_density: 0.08, stiffness: $c, strain: [0, 0, $b / $c[2]]} | '"${3:-.}" >"made/$1-$2/results.json"
 }
@@ -31,7 +31,8 @@ towers() { tower 2 1 && tower 3 2 && tower 5 3 && tower 8 5 && tower 13 8; }
 
 @test "fit averages sampled runs, and names the runs that it leaves out" {
   towers
-  rough='.method = "sampled" | .command = "sample" | .base = "21/13" | .error.entropy_per_volume = 1e-4'
+  rough='.method = "sampled" | .command = "sample" | .base = "21/13"
+    | .error = {entropy_per_volume: 1e-4, strain: [0, 0, 1e-3], stiffness: [0.1, 0.1, 0.1]}'
   tower 1 0 "$rough | .seed = 1 | .entropy_per_volume = 0.0039"
   tower 1 1 "$rough | .seed = 2 | .entropy_per_volume = 0.0041"
   tower 1 2 "$rough | .seed = 3 | .sampling.warnings.too_short = true"
@@ -51,13 +52,14 @@ towers() { tower 2 1 && tower 3 2 && tower 5 3 && tower 8 5 && tower 13 8; }
   refuses "Cannot open nowhere" "$PHASON" fit nowhere
   tower 5 3
   refuses "at least two bases" "$PHASON" fit made
-  tower 3 2 '.tiling = "lozenge"'
+  tower 3 2 '.tiling = "rhombohedra"'
   refuses "is of another tiling" on_ranks 2 fit made
   tower 3 2 '.format = "phason-results" | .format_version = 2'
   refuses "newer phason" "$PHASON" fit made
   tower 3 2 '.command = "plan"'
   refuses "nothing to report" "$PHASON" report made/3-2
   echo '{"tiling"' >made/3-2/results.json
+  touch made/3-2/problem.json
   ends_with 1 "3-2/results.json is damaged" "$PHASON" fit made
 }
 

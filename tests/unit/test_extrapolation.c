@@ -100,7 +100,7 @@ static const char *AnswerOf(const Tower *towers, int count, int question) {
   Extrapolation fit;
   Finding findings[FIT_FINDINGS];
   ASSERT_WORKS(ExtrapolationMake(towers, count, &fit));
-  FitFindings(&(TowerSet){"made-up", count, (Tower *)towers}, &fit, findings);
+  FitFindings(&(TowerSet){"made-up", .count = count, .list = (Tower *)towers}, &fit, findings);
   return findings[question].answer;
 }
 

@@ -9,10 +9,10 @@
 
 #include <cmocka.h>
 
-#include "../../src/cli/options/nearest.h"
 #include "../../src/cli/options/petsc_options.h"
 #include "../../src/cli/options/settings.h"
-#include "../../src/cli/options/text_file.h"
+#include "phason/base/nearest.h"
+#include "phason/base/text_file.h"
 
 static Settings settings;
 

@@ -11,8 +11,8 @@ static Position corners[] = {{.real = {0, 0, 0}}, {.real = {0, 1, 0}}, {.real = 
 static void ExpectInFile(const Structure *structure, StructureFormat format, const char *part) {
   char folder[] = "/tmp/phason-XXXXXX", path[PATH_MAX], text[4096] = "";
   assert_non_null(mkdtemp(folder));
-  assert_true(StructureFilesWrite(folder, structure, &(StructureFiles){"one", 1U << format, 2},
-                                  &(DeferredError){0}));
+  assert_true(StructureFilesWrite(
+      folder, structure, &(StructureFiles){"one", 1U << format, .edge = 2}, &(DeferredError){0}));
   (void)snprintf(path, sizeof path, "%s/one.%s", folder, STRUCTURE_FORMAT_NAMES[format]);
   FILE *file = fopen(path, "re");
   assert_true(file && fread(text, 1, sizeof text - 1, file) > 0 && fclose(file) == 0);
@@ -67,7 +67,7 @@ static void AFailedWriteNamesTheFile(void **state) {
   DeferredError deferred = {0};
   (void)state;
   assert_false(StructureFilesWrite("absent-folder", &(Structure){.dimension = 3},
-                                   &(StructureFiles){"one", 7, 0}, &deferred));
+                                   &(StructureFiles){"one", .formats = 7}, &deferred));
   assert_non_null(strstr(deferred.message, "Cannot write absent-folder/one.xyz"));
 }
 

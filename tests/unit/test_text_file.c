@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "../../src/cli/options/text_file.h"
+#include "phason/base/text_file.h"
 
 static void ExpectDecoded(const char *bytes, size_t size, const char *expected) {
   const char *reason = NULL;

@@ -3,7 +3,7 @@
 #ifndef PHASON_OUTPUT_PLOT_H
 #define PHASON_OUTPUT_PLOT_H
 
-#include "phason/output/text.h"
+#include "phason/output/hamiltonian.h"
 
 typedef struct {
   const char *name; /* of the files: letters, digits and underscores */
@@ -37,7 +37,8 @@ const char *PlotName(const Plot *plot);
 /* A plot with no points is empty, and has no files. */
 typedef enum { PLOT_DRAWN, PLOT_UNDRAWN, PLOT_EMPTY } PlotOutcome;
 
-/* Writes the files and frees the plot. */
-PlotOutcome PlotWrite(Plot *plot, const char *folder, DeferredError *deferred);
+/* Writes the files, which name the Hamiltonian unless it is plain, and frees the plot. */
+PlotOutcome PlotWrite(Plot *plot, const Hamiltonian *hamiltonian, const char *folder,
+                      DeferredError *deferred);
 
 #endif

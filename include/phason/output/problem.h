@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "phason/model/model.h"
+#include "phason/output/hamiltonian.h"
 
 #define PROBLEM_FORMAT "phason-problem"
 #define PROBLEM_DEFAULT_TILING TILING_BUILT_IN
@@ -28,6 +28,10 @@ typedef struct {
 } Problem;
 
 void ProblemDestroy(Problem *problem);
+
+/* For a problem that has a tiling. */
+Hamiltonian ProblemHamiltonian(const Problem *problem);
+void ProblemPrintHamiltonian(const Problem *problem);
 
 /* Everything that tells this problem from another. NULL if memory runs out. */
 json_t *ProblemIdentity(const Problem *problem);

@@ -6,6 +6,7 @@
 
 #include "phason/analysis/extrapolation.h"
 #include "phason/base/deferred_error.h"
+#include "phason/output/hamiltonian.h"
 
 typedef struct {
   char *source;
@@ -18,11 +19,16 @@ typedef struct {
 typedef struct {
   int count;
   Run *list;
+  json_t *unread;   /* what the folders hold besides: a list, each with its "file" and "reason" */
+  json_t *warnings; /* a list of sentences on keys that are not used */
 } RunSet;
 
 /* Each place is a run's folder, a results file, or a folder of either. One with no results is bad
- * input. The caller destroys the set, also after a failure. */
+ * input, and so are results with a fault. The caller destroys the set, also after a failure. */
 bool RunSetRead(const char *const *places, int count, RunSet *set, DeferredError *deferred);
+
+/* A blank and a sentence on one entry of `unread`, or "" if there is none at that place. */
+Text RunSetSpellUnread(const RunSet *set, size_t place);
 
 void RunSetDestroy(RunSet *set);
 
@@ -37,12 +43,13 @@ bool RunIs(const Run *run, const char *command);
 /* Whether it gives a tower's thermodynamics, as solve, sample and scan do. */
 bool RunIsTower(const Run *run);
 
-/* Whether a list among its keys is missing or all zeros. */
-bool RunHasZeros(const Run *run, const char *key);
+Hamiltonian RunHamiltonian(const Run *run);
 
 /* One tower for each base. Starts as {0}. */
 typedef struct {
   const char *tiling;
+  const char *sides;       /* "base" or "period" */
+  Hamiltonian hamiltonian; /* the same for all */
   int count;
   Tower *list; /* smallest area first */
 } TowerSet;

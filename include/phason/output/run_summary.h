@@ -5,11 +5,12 @@
 #include "phason/base/deferred_error.h"
 #include "phason/output/run_folder.h"
 
-enum { RUN_SUMMARY_SIZE = 512 };
+enum { RUN_SUMMARY_SIZE = 1024 };
 
 /* What the other files must agree with. Empty where it is not known. */
 typedef struct {
   char name[NAME_MAX + 1], base[TILING_NAME_SIZE];
+  Hamiltonian hamiltonian;
   bool finished; /* the results are not just a stopped run's estimate */
 } RunSummary;
 

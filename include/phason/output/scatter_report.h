@@ -18,12 +18,13 @@ typedef struct {
 json_t *ScatterResults(const Problem *problem, const Scattering *scattering, ScatterGrid grid);
 
 /* Writes the grid as intensity.csv. */
-bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid, const char *folder,
-                      DeferredError *deferred);
+bool ScatterWriteGrid(const Scattering *scattering, ScatterGrid grid,
+                      const Hamiltonian *hamiltonian, const char *folder, DeferredError *deferred);
 
 /* Contours, the outermost of which reaches `extent`. */
 Plot *ScatterPlot(const char *name, const Scattering *scattering, double extent);
 
-void ScatterPrint(const Scattering *scattering);
+/* The Hamiltonian is NULL for constants that come from no runs. */
+void ScatterPrint(const Scattering *scattering, const Hamiltonian *hamiltonian);
 
 #endif

@@ -4,6 +4,7 @@
 #define PHASON_OUTPUT_STRUCTURE_FILES_H
 
 #include "phason/base/deferred_error.h"
+#include "phason/output/hamiltonian.h"
 #include "phason/structure/structure.h"
 
 #define STRUCTURE_FORMAT "phason-structure-1"
@@ -17,6 +18,7 @@ typedef struct {
   const char *name; /* of the files, without an ending; letters, digits and dashes */
   unsigned formats; /* bit f asks for format f */
   double edge;      /* the length of a basis vector in angstroms, or 0 to leave it at 1 */
+  Hamiltonian hamiltonian;
 } StructureFiles;
 
 /* Writes all of the files or none. Not collective. */

@@ -36,6 +36,9 @@ typedef struct {
 /* False if there is no memory. The buffer must stay where it is until it is closed. */
 bool StringBufferOpen(StringBuffer *buffer);
 
+/* Opens one that holds a file's bytes. False with errno set on failure. The caller frees it. */
+bool StringBufferLoad(StringBuffer *buffer, const char *path);
+
 /* Brings its text up to date. False if a write has failed. */
 bool StringBufferFlush(StringBuffer *buffer);
 

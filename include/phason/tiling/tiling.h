@@ -101,8 +101,11 @@ typedef struct {
 } TilingShape;
 
 /* What messages and options call a shape's base. */
+static inline const char *TilingWordForBase(const char *base) {
+  return strchr(base, ',') ? "period" : "base";
+}
 static inline const char *TilingSidesWord(const TilingShape *shape) {
-  return strchr(shape->base, ',') ? "period" : "base";
+  return TilingWordForBase(shape->base);
 }
 
 /* A walk through the stacking graph. Its first surface has its origin at 0. */

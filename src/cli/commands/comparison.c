@@ -52,12 +52,30 @@ static const char *SpellAsInRuns(const RunSet *runs, const char *typed) {
   return found;
 }
 
+PetscErrorCode ComparisonMentionUnused(const Comparison *comparison) {
+  const RunSet *runs = &comparison->runs;
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < json_array_size(runs->warnings); i++)
+    PetscCall(ProgressPrint(PETSC_COMM_SELF, "warning: %s",
+                            json_string_value(json_array_get(runs->warnings, i))));
+  for (size_t i = 0; i < json_array_size(runs->unread); i++) {
+    const json_t *entry = json_array_get(runs->unread, i);
+    PetscCall(ProgressPrint(PETSC_COMM_SELF, "%s is left out, as %s", ValueReadText(entry, "file"),
+                            ValueReadText(entry, "reason")));
+  }
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (run->left_out)
+      PetscCall(
+          ProgressPrint(PETSC_COMM_SELF, "%s is left out, as %s", run->source, run->left_out));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode ComparisonFit(void *state) {
   Comparison *comparison = state;
   RunSet *runs = &comparison->runs;
   TowerSet *towers = &comparison->towers;
   const char *tiling = comparison->job.tiling.name;
-  char reason[DEFERRED_ERROR_MESSAGE_SIZE / 2] = "";
+  Text reason = RunSetSpellUnread(runs, 0);
   DeferredError deferred = {0};
   PetscFunctionBeginUser;
   if (tiling) tiling = SpellAsInRuns(runs, tiling);
@@ -66,25 +84,26 @@ PetscErrorCode ComparisonFit(void *state) {
   PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
     if (run->left_out)
-      (void)snprintf(reason, sizeof reason, " %s does not count, as %s.", run->source,
-                     run->left_out);
+      reason = TextFormat(" %s does not count, as %s.", run->source, run->left_out);
   PetscCheck(towers->count >= 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "A fit needs towers of the %s tiling on at least two bases, and these runs give "
-             "%d.%s Add runs of solve, sample or scan on other bases.",
-             towers->tiling, towers->count, reason);
+             "A fit needs towers of the %s tiling on at least two %ss, and these runs give "
+             "%d.%s Add runs of solve, sample or scan on other %ss.",
+             towers->tiling, towers->sides, towers->count, reason.text, towers->sides);
   PetscCall(ExtrapolationMake(towers->list, towers->count, &comparison->fit));
   PetscCheck(TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.limit[ENTROPY].value),
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "These runs of the %s tiling are all of one size. Add some on larger bases.", tiling);
+             "These runs of the %s tiling are all of one size. Add some on larger %ss.", tiling,
+             towers->sides);
   PetscCheck(!TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.constants.k1.value),
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "These %d towers of the %s tiling fix no positive K1. Add runs on larger icosahedral "
              "bases that differ in the strain B, such as 3/2 and 5/3.",
              towers->count, tiling);
-  for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (run->left_out)
-      PetscCall(
-          ProgressPrint(PETSC_COMM_SELF, "%s is left out, as %s", run->source, run->left_out));
+  for (Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (!run->left_out && !RunCountsFor(run, tiling))
+      run->left_out =
+          RunIsTower(run) ? "it is of another tiling" : "it is no run of solve, sample or scan";
+  PetscCall(ComparisonMentionUnused(comparison));
   PetscFunctionReturn(0);
 }
 

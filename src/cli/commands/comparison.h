@@ -20,6 +20,9 @@ PetscErrorCode ComparisonRead(Comparison *comparison);
 /* For rank 0. Fits a Comparison's towers, which must be of one tiling unless -tiling picks it. */
 PetscErrorCode ComparisonFit(void *state);
 
+/* For rank 0. Says which files, runs and keys have not been used, and why. */
+PetscErrorCode ComparisonMentionUnused(const Comparison *comparison);
+
 PetscErrorCode ComparisonDestroy(void *state);
 
 #define NO_GNUPLOT_FORMAT                                                                          \

@@ -124,14 +124,20 @@ static json_t *Describe(const Structure *structure, const StructureFiles *files)
 
 static PetscErrorCode WriteStructure(ExportJob *run, const char *name) {
   const unsigned all = 1U << STRUCTURE_FORMATS;
-  const StructureFiles files = {name, run->formats & all ? all - 1 : run->formats, run->box.edge};
+  const StructureFiles files = {name, run->formats & all ? all - 1 : run->formats, run->box.edge,
+                                ProblemHamiltonian(&run->box.job.problem)};
   const Structure *structure = run->structure;
   DeferredError deferred = {0};
   PetscFunctionBeginUser;
   PetscCheck(StructureFilesWrite(run->box.job.folder.path, structure, &files, &deferred),
              PETSC_COMM_SELF, deferred.code, "%s", deferred.message);
   const size_t row = json_array_size(run->written);
-  if (row == 0) printf("  %-12s %9s %9s\n", "structure", "nodes", "cells");
+  if (row == 0) {
+    const TilingShape *shape = &run->box.job.problem.tiling->shape;
+    printf("The %s tiling on the %s %s\n", shape->name, TilingSidesWord(shape), shape->base);
+    HamiltonianPrint(&files.hamiltonian);
+    printf("  %-12s %9s %9s\n", "structure", "nodes", "cells");
+  }
   if (row < ROWS_SHOWN)
     printf("  %-12s %9zu %9zu\n", name, structure->node_count, structure->tile_count);
   ValueAppend(&run->written, Describe(structure, &files));

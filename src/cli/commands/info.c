@@ -85,7 +85,7 @@ static PetscErrorCode CheckGraph(Info *info) {
   PetscCall(GraphFileVerify(info->job.comm, path, &deferred, &facts));
   if (info->summary.base[0] && strcmp(facts.base, info->summary.base) != 0)
     DeferError(&deferred, PETSC_ERR_USER_INPUT, "It belongs to another %s, %s.",
-               strchr(facts.base, ',') ? "period" : "base", facts.base);
+               TilingWordForBase(facts.base), facts.base);
   (void)snprintf(content, sizeof content,
                  "%" PRId64 " surfaces  %" PRId64 " edges  rule %s  checksum %016" PRIx64
                  "%016" PRIx64 "%s",

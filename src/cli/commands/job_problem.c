@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "../options/text_file.h"
 #include "../options/values.h"
 #include "job.h"
+#include "phason/base/text_file.h"
 
 /* The lists are read once the tiling has said how long they are. */
 const Option PROBLEM_OPTIONS[] = {

@@ -12,17 +12,24 @@ static PetscErrorCode WritePage(void *state) {
   PetscFunctionBeginUser;
   PetscCall(ReportWrite(runs, job->folder.path, &counts, &deferred));
   PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
+  PetscCall(ComparisonMentionUnused(state));
   if (counts.undrawn)
     PetscCall(ProgressPrint(PETSC_COMM_SELF, NO_GNUPLOT_FORMAT, job->folder.path));
   printf("The report is %s/" REPORT_PAGE "\n", job->folder.path);
-  json_t *sources = json_array();
-  for (int i = 0; i < runs->count; i++)
-    if (ReportShows(&runs->list[i])) ValueAppend(&sources, ValueText(runs->list[i].source));
+  json_t *sources = json_array(), *hamiltonians = json_array();
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
+    const Hamiltonian hamiltonian = RunHamiltonian(run);
+    if (!ReportShows(run)) continue;
+    ValueAppend(&sources, ValueText(run->source));
+    ValueAppend(&hamiltonians, json_string(HamiltonianSpell(&hamiltonian).text));
+  }
   job->results = ResultsBegin(&job->problem, "gathered");
   ValueSet(&job->results, "page", json_string(REPORT_PAGE));
   ValueSet(&job->results, "plots", json_integer(counts.plots));
   ValueSet(&job->results, "plots_drawn", json_integer(counts.plots - counts.undrawn));
   ValueSet(&job->results, "sources", sources);
+  ValueSet(&job->results, "unread", json_incref(runs->unread));
+  ValueSet(&job->results, "hamiltonians", hamiltonians);
   PetscFunctionReturn(0);
 }
 

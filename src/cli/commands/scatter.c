@@ -52,6 +52,8 @@ static PetscErrorCode CheckPeak(MPI_Comm comm, const double *indices, const doub
   PetscFunctionReturn(0);
 }
 
+static bool IsOneFit(const RunSet *runs) { return runs->count == 1 && RunIs(runs->list, "fit"); }
+
 /* K1 and K2 come from the options, from a single run of fit, or from a new fit of the runs. */
 static PetscErrorCode FindConstants(Comparison *comparison, Elasticity *elasticity) {
   Job *job = &comparison->job;
@@ -64,7 +66,7 @@ static PetscErrorCode FindConstants(Comparison *comparison, Elasticity *elastici
   if (!given) {
     PetscCall(ComparisonRead(comparison));
     *elasticity = (Elasticity){NAN, NAN};
-    if (runs->count == 1 && RunIs(runs->list, "fit"))
+    if (IsOneFit(runs))
       *elasticity =
           (Elasticity){RunValue(runs->list, "K1", 0).value, RunValue(runs->list, "K2", 0).value};
     PetscCallMPI(MPI_Bcast(elasticity, sizeof *elasticity, MPI_BYTE, 0, job->comm));
@@ -77,7 +79,7 @@ static PetscErrorCode FindConstants(Comparison *comparison, Elasticity *elastici
         (Elasticity){comparison->fit.constants.k1.value, comparison->fit.constants.k2.value};
     PetscCallMPI(MPI_Bcast(elasticity, sizeof *elasticity, MPI_BYTE, 0, job->comm));
   }
-  PetscCheck(isfinite(elasticity->k1), job->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(isfinite(elasticity->k1 + elasticity->k2), job->comm, PETSC_ERR_USER_INPUT,
              "These runs are of another tiling than an icosahedral one, and have no K1 or K2. Give "
              "others, or -k1 and -k2.");
   PetscCheck(
@@ -97,17 +99,22 @@ static PetscErrorCode WriteIntensity(void *state) {
   DeferredError deferred = {0};
   const Scattering scattering = ScatteringAround(run->elasticity, run->indices, run->normal);
   const char *folder = job->folder.path;
+  const RunSet *runs = &run->comparison.runs;
+  const Hamiltonian hamiltonian =
+      IsOneFit(runs) ? RunHamiltonian(runs->list) : run->comparison.towers.hamiltonian;
   PetscFunctionBeginUser;
-  ScatterPrint(&scattering);
+  if (IsOneFit(runs)) PetscCall(ComparisonMentionUnused(&run->comparison));
+  ScatterPrint(&scattering, runs->count ? &hamiltonian : NULL);
   if (ElasticityStability(run->elasticity) == UNSTABLE_TO_STRAIN)
     PetscCall(ProgressPrint(PETSC_COMM_SELF,
                             "warning: K2/K1 is %.4g, and from -3/5 down the tiling is unstable to "
                             "uniform strain. Its waves are stable, so the intensity is finite",
                             run->elasticity.k2 / run->elasticity.k1));
   job->results = ScatterResults(&job->problem, &scattering, run->grid);
-  (void)ScatterWriteGrid(&scattering, run->grid, folder, &deferred);
-  if (PlotWrite(ScatterPlot("contours", &scattering, run->grid.extent), folder, &deferred) ==
-      PLOT_UNDRAWN)
+  HamiltonianWrite(&hamiltonian, &job->results);
+  (void)ScatterWriteGrid(&scattering, run->grid, &hamiltonian, folder, &deferred);
+  if (PlotWrite(ScatterPlot("contours", &scattering, run->grid.extent), &hamiltonian, folder,
+                &deferred) == PLOT_UNDRAWN)
     PetscCall(ProgressPrint(PETSC_COMM_SELF, NO_GNUPLOT_FORMAT, folder));
   PetscCall(DeferredErrorRaise(PETSC_COMM_SELF, &deferred));
   PetscFunctionReturn(0);

@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "phason/base/text_file.h"
 #include "source.h"
-#include "text_file.h"
 
 enum { MAX_FILE_DEPTH = 8 };
 

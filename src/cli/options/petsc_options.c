@@ -5,7 +5,7 @@
 #include <slepceps.h>
 #include <string.h>
 
-#include "nearest.h"
+#include "phason/base/nearest.h"
 #include "phason/base/petsc_versions.h"
 #include "phason/base/progress.h"
 #include "phason/solver/solver.h"

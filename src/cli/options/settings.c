@@ -5,10 +5,10 @@
 #include <string.h>
 #include <strings.h>
 
+#include "phason/base/text_file.h"
 #include "phason/base/utf8.h"
 #include "source.h"
 #include "table.h"
-#include "text_file.h"
 #include "values.h"
 
 bool SettingIsName(const char *word) {

@@ -14,7 +14,9 @@ static Measured Exact(const json_t *object, const char *key) {
 
 static void PutFigures(Page *page, const Run *run, int number) {
   const json_t *variance = json_object_get(run->results, "perp_variance");
-  const bool of_paper = strcmp(RunText(run, "base"), "5/3") == 0 &&
+  const bool of_paper = HamiltonianIsPlain(&page->hamiltonian) &&
+                        strcmp(RunText(run, "tiling"), PROBLEM_DEFAULT_TILING) == 0 &&
+                        strcmp(RunText(run, "base"), "5/3") == 0 &&
                         RunValue(run, "tilings", 0).value > 0 &&
                         RunValue(run, "sides", 0).value == RunValue(run, "sides", 2).value;
   const struct {
@@ -47,6 +49,7 @@ static void PutCubes(Page *page, const Run *run, int number) {
   const Text name = TextFormat("cubes_%d_classes", number);
   PageSubsection(page, "The box %s%s", RunText(run, RunText(run, "box")[0] ? "box" : "base"),
                  StoredMark(run));
+  page->hamiltonian = RunHamiltonian(run);
   PutFigures(page, run, number);
   PageText(page, "The two longest waves give these constants. Even they are short, so take them as "
                  "a check on the signs.");

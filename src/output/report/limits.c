@@ -126,7 +126,8 @@ static Plot *RatioPlot(const TowerSeries *series, const char *name) {
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "limit");
   PlotPoint(plot, 0, series->fit.constants.ratio.value, series->fit.constants.ratio.error);
   PlotSeries(plot, PLOT_SQUARES, PLOT_GREEN, "rhombohedra, published");
-  PlotPoint(plot, 0, RHOMBOHEDRA.k2.value / RHOMBOHEDRA.k1.value, 0);
+  if (HamiltonianIsPlain(&series->towers.hamiltonian))
+    PlotPoint(plot, 0, RHOMBOHEDRA.k2.value / RHOMBOHEDRA.k1.value, 0);
   return plot;
 }
 
@@ -160,10 +161,12 @@ void SectionConstants(Page *page, const TowerSeries *series) {
   for (int i = 0; i < 2; i++) PageValue(page, unknown);
   if (series->of_paper)
     PAGE_ROW(page, ROW_QUOTED, "paper", "0.8 to 1.1", "below 0", "", "0.047(10)", "0.28");
-  PutConstants(page, ROW_QUOTED, "rhombohedra, as the paper quotes them",
-               &(Constants){k1, k2, .ratio = ratio});
-  PageValue(page, RHOMBOHEDRA.entropy_per_node);
-  PageValue(page, RhombohedraCostPerNode());
+  if (HamiltonianIsPlain(&series->towers.hamiltonian)) {
+    PutConstants(page, ROW_QUOTED, "rhombohedra, as the paper quotes them",
+                 &(Constants){k1, k2, .ratio = ratio});
+    PageValue(page, RHOMBOHEDRA.entropy_per_node);
+    PageValue(page, RhombohedraCostPerNode());
+  }
   PageTableEnd(page);
 
   PagePlot(
@@ -186,9 +189,11 @@ void SectionFindings(Page *page, const TowerSeries *series) {
              series->towers.count);
   else
     PageText(page,
-             "From %d towers, K₁ = %s, K₂ = %s and Sᵥ = %s in the limit of infinite size. Lengths "
+             "From %d towers with %s, K₁ = %s, K₂ = %s and Sᵥ = %s in the limit of infinite size. "
+             "Lengths "
              "are in basis vectors and energies in kT.",
-             series->towers.count, TextOfMeasured(series->fit.constants.k1).text,
+             series->towers.count, HamiltonianSpell(&series->towers.hamiltonian).text,
+             TextOfMeasured(series->fit.constants.k1).text,
              TextOfMeasured(series->fit.constants.k2).text,
              TextOfMeasured(series->fit.limit[ENTROPY]).text);
   FitFindings(&series->towers, &series->fit, findings);

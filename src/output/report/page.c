@@ -21,7 +21,8 @@ static const char STYLE_SHEET[] =
     ".quoted td{color:#8a3d00;border-top:0}.strong td{font-weight:600}"
     ".gallery{display:grid;gap:1rem "
     "2rem;grid-template-columns:repeat(auto-fill,minmax(min(26rem,100%),1fr))}"
-    "figure{margin:0}img{width:100%;max-height:38rem}figcaption,small{font-size:.85rem;color:#444}"
+    "figure{margin:0}img{width:100%;max-height:38rem}caption{text-align:left}"
+    "caption,figcaption,small{font-size:.85rem;color:#444}"
     ".undrawn{border:1px dashed #999;padding:2rem 1rem}"
     "@media print{nav{display:none}figure,tr{break-inside:avoid}}";
 
@@ -48,7 +49,10 @@ static void LeaveGallery(Page *page) {
 }
 
 void PageEnd(Page *page, const char *title) {
-  StringBuffer whole = {0};
+  StringBuffer whole = {0}, old;
+  char path[PATH_MAX];
+  (void)snprintf(path, sizeof path, "%s/" REPORT_PAGE, page->folder);
+  const bool replaces = StringBufferLoad(&old, path);
   LeaveGallery(page);
   if (StringBufferFlush(&page->contents) && StringBufferFlush(&page->body) &&
       StringBufferOpen(&whole))
@@ -60,7 +64,9 @@ void PageEnd(Page *page, const char *title) {
         "<title>%s</title>\n<style>%s</style>\n</head>\n<body>\n<h1>%s</h1>\n<nav>\n%s</nav>\n"
         "%s</body>\n</html>\n",
         title, STYLE_SHEET, title, page->contents.text, page->body.text);
-  (void)StringBufferSave(&whole, page->folder, REPORT_PAGE, "", page->deferred);
+  if (StringBufferSave(&whole, page->folder, REPORT_PAGE, "", page->deferred) && replaces)
+    PageRemoveOldFiles(page, old.text, page->body.text);
+  StringBufferFree(&old);
   StringBufferFree(&page->contents);
   StringBufferFree(&page->body);
 }
@@ -134,6 +140,10 @@ static void EndRow(Page *page) {
   page->cells = 0;
 }
 
+static Text WithHamiltonian(const Page *page) {
+  return TextFormat("With %s.", HamiltonianSpell(&page->hamiltonian).text);
+}
+
 void PageTableBegin(Page *page, const char *name, int text_columns, const char *headings) {
   char copy[CELL_SIZE], *rest = copy;
   LeaveGallery(page);
@@ -141,7 +151,10 @@ void PageTableBegin(Page *page, const char *name, int text_columns, const char *
   (void)snprintf(page->table, sizeof page->table, "%s", name);
   (void)snprintf(copy, sizeof copy, "%s", headings);
   page->text_columns = text_columns;
-  (void)fputs("<div class=\"table\"><table>\n<tr>", page->body.stream);
+  (void)fputs("<div class=\"table\"><table>\n", page->body.stream);
+  if (page->hamiltonian.recorded)
+    PutElement(page->body.stream, "caption", "", WithHamiltonian(page).text);
+  (void)fputs("<tr>", page->body.stream);
   while (rest) PutCell(page, "th", strsep(&rest, "|"));
 }
 
@@ -166,7 +179,8 @@ void PageValue(Page *page, Measured measured) {
 void PageTableEnd(Page *page) {
   EndRow(page);
   (void)fprintf(page->body.stream, "</table><small>%s.csv</small></div>\n", page->table);
-  (void)StringBufferSave(&page->csv, page->folder, page->table, ".csv", page->deferred);
+  (void)HamiltonianSaveCsv(&page->hamiltonian, &page->csv, page->folder, page->table,
+                           page->deferred);
 }
 
 static void PutBase64(FILE *from, FILE *to) {
@@ -209,6 +223,7 @@ static void PutFigure(Page *page, const char *name, bool drawn, const char *capt
         name);
   (void)fputs("<figcaption>", body);
   PagePutText(body, caption);
+  if (page->hamiltonian.recorded) (void)fprintf(body, " %s", WithHamiltonian(page).text);
   (void)fprintf(body, " <small>(%s.csv)</small></figcaption></figure>\n", name);
 }
 
@@ -216,7 +231,7 @@ void PagePlot(Page *page, Plot *plot, const char *caption, ...) {
   char text[CAPTION_SIZE], name[PAGE_NAME_SIZE];
   FORMAT_ARGUMENTS(text, caption);
   (void)snprintf(name, sizeof name, "%s", PlotName(plot));
-  const PlotOutcome outcome = PlotWrite(plot, page->folder, page->deferred);
+  const PlotOutcome outcome = PlotWrite(plot, &page->hamiltonian, page->folder, page->deferred);
   if (outcome == PLOT_EMPTY) return;
   page->counts.plots++;
   page->counts.undrawn += outcome == PLOT_UNDRAWN;

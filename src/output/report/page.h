@@ -12,6 +12,7 @@ typedef struct {
   const char *folder;
   DeferredError *deferred; /* after a failure, the calls do no harm and nothing more is saved */
   ReportCounts counts;
+  Hamiltonian hamiltonian; /* of the tables and figures that follow, each of which names it */
   StringBuffer contents, body;
   int sections;
   bool in_gallery;
@@ -24,8 +25,11 @@ typedef struct {
 /* Takes a page that has its folder and its deferred error, and is otherwise 0. */
 bool PageBegin(Page *page);
 
-/* Saves the page, and frees it. */
+/* Saves the page in place of any earlier one and its files, and frees it. */
 void PageEnd(Page *page, const char *title);
+
+/* Takes the texts of the page that was replaced and of the new one. */
+void PageRemoveOldFiles(const Page *page, const char *old, const char *current);
 
 void PageSection(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 void PageSubsection(Page *page, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);

@@ -116,7 +116,16 @@ static void PutFill(FILE *svg, int colour, double light) {
                 (int)(full[2] * light));
 }
 
-static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, bool by_layer) {
+/* In letters small enough to fit the width. */
+static void PutTitle(FILE *svg, const Hamiltonian *hamiltonian, double width, double top) {
+  const Text title = HamiltonianSpell(hamiltonian);
+  (void)fprintf(svg, "<text x=\"%.0f\" y=\"%.0f\" stroke=\"none\" font-size=\"%.1f\">%s</text>\n",
+                margin, top + 16, fmin(14, 1.6 * width / (double)strlen(title.text)), title.text);
+}
+
+static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, bool by_layer,
+                     const Hamiltonian *hamiltonian) {
+  const bool titled = !HamiltonianIsPlain(hamiltonian);
   double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
   for (const Face *face = faces->list; face < faces->list + faces->count; face++)
     for (int i = 0; i < 2 * face->count; i++) {
@@ -125,13 +134,15 @@ static void PutFaces(FILE *svg, const Structure *structure, const Faces *faces, 
     }
   const double scale = pixels / fmax(high[0] - low[0], high[1] - low[1]);
   const double width = scale * (high[0] - low[0]) + 2 * margin,
-               height = scale * (high[1] - low[1]) + 2 * margin;
+               height = scale * (high[1] - low[1]) + 2 * margin,
+               bottom = height + (by_layer ? 0 : key_height);
   (void)fprintf(
       svg,
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %.0f %.0f\" stroke=\"#222\" "
       "stroke-width=\"0.6\" stroke-linejoin=\"round\" font-family=\"sans-serif\" "
       "font-size=\"14\">\n",
-      width, height + (by_layer ? 0 : key_height));
+      width, bottom + titled * key_height);
+  if (titled) PutTitle(svg, hamiltonian, width, bottom);
   for (const Face *face = faces->list; face < faces->list + faces->count; face++) {
     (void)fputs("<polygon points=\"", svg);
     for (int i = 0; i < face->count; i++)
@@ -177,12 +188,13 @@ static void PutPicture(Page *page, const Structure *structure, bool by_layer, co
     for (size_t i = 0; i < structure->tile_count; i++)
       AddFaces(structure, &structure->tiles[i], &faces);
     KeepVisible(&faces);
-    if (StringBufferOpen(&svg)) PutFaces(svg.stream, structure, &faces, by_layer);
+    if (StringBufferOpen(&svg))
+      PutFaces(svg.stream, structure, &faces, by_layer, &page->hamiltonian);
     if (StringBufferOpen(&csv)) PutCorners(csv.stream, structure, &faces);
   }
   free(faces.list);
   (void)StringBufferSave(&svg, page->folder, name, ".svg", page->deferred);
-  (void)StringBufferSave(&csv, page->folder, name, ".csv", page->deferred);
+  (void)HamiltonianSaveCsv(&page->hamiltonian, &csv, page->folder, name, page->deferred);
   PagePicture(page, name, caption);
 }
 
@@ -199,10 +211,11 @@ static void PutPictures(Page *page, const TowerSeries *series, const TilingShape
              layers = TextFormat("%s%s_layers", series->prefix, form);
   (series->prefix[0] ? PageSubsection : PageSection)(page, "A %s", form);
   PageText(page,
-           "A piece of a %s of the %s tiling on %s, drawn with its equilibrium weight in no field "
-           "and with no cell energies. It has %zu nodes, and repeats sideways. phason export "
+           "A piece of a %s of the %s tiling on %s, drawn with its equilibrium weight for %s. It "
+           "has %zu nodes, and repeats sideways. phason export "
            "writes such pieces for other programs.",
-           form, shape->name, shape->base, structure->node_count);
+           form, shape->name, shape->base, HamiltonianSpell(&page->hamiltonian).text,
+           structure->node_count);
   PutPicture(page, structure, false, kinds.text, "The tiles by type.");
   PutPicture(page, structure, true, layers.text,
              "The same tiles, with one colour for each layer between two dead surfaces, as in the "
@@ -223,7 +236,8 @@ static PetscErrorCode Draw(Page *page, const TowerSeries *series, const TilingRe
   const double height = shape->dimension == 2 ? strip_height_in_sides * shape->area
                                               : tower_height_in_sides * sqrt(shape->area);
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  if (TowerDraw(tiling, &(Field){0}, height, 1, &structure) == 0)
+  page->hamiltonian = HamiltonianOf(shape, &series->towers.hamiltonian.field);
+  if (TowerDraw(tiling, &page->hamiltonian.field, height, 1, &structure) == 0)
     PutPictures(page, series, shape, structure);
   else
     PageText(page, "There is no picture of this tiling. phason export on %s says why.",

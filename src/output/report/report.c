@@ -10,22 +10,26 @@ bool ReportShows(const Run *run) {
 
 static void SectionRuns(Page *page, const RunSet *runs) {
   PageSection(page, "Runs");
-  PageText(page, "The page is made from these results. Values marked as the paper's are from M. E. "
+  PageText(page, "The page is made from these results. A tower has no field or energies but those "
+                 "that its row names. Values marked as the paper's are from M. E. "
                  "J. Newman and C. L. Henley, Phys. Rev. B 52, 6386 (1995).");
-  PageTableBegin(page, "runs", 5, "file|command|problem|commit and date|taken for its base|Sᵥ");
+  const char *sides = "period";
+  for (const Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (RunIsTower(run) && !strchr(RunText(run, "base"), ',')) sides = "base";
+  page->hamiltonian = (Hamiltonian){0};
+  PageTableBegin(
+      page, "runs", 5,
+      TextFormat("file|command|problem|commit and date|taken for its %s|Sᵥ", sides).text);
   for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
     if (!ReportShows(run)) continue;
     const json_t *provenance = json_object_get(run->results, "run");
-    char mu[VALUE_TEXT_SIZE], energy[VALUE_TEXT_SIZE];
-    ValueSpell(json_object_get(run->results, "mu"), mu);
-    ValueSpell(json_object_get(run->results, "cell_energy"), energy);
-    const bool plain = RunHasZeros(run, "mu") && RunHasZeros(run, "cell_energy");
+    const Hamiltonian hamiltonian = RunHamiltonian(run);
+    const char *date = ValueReadText(provenance, "date");
     PAGE_ROW(page, ROW_PLAIN, run->source);
     PageCell(page, "%s%s", RunText(run, "command"), StoredMark(run));
-    PageCell(page, plain ? "%s %s%.0s%.0s" : "%s %s, μ %s, energies %s", RunText(run, "tiling"),
-             RunText(run, "base"), mu, energy);
-    PageCell(page, "%s %.10s", ValueReadText(provenance, "commit"),
-             ValueReadText(provenance, "date"));
+    PageCell(page, HamiltonianIsPlain(&hamiltonian) ? "%s %s%.0s" : "%s %s, with %s",
+             RunText(run, "tiling"), RunText(run, "base"), HamiltonianSpell(&hamiltonian).text);
+    PageCell(page, "%s %.*s", ValueReadText(provenance, "commit"), (int)strcspn(date, "T"), date);
     if (run->left_out)
       PageCell(page, "no: %s", run->left_out);
     else
@@ -33,16 +37,32 @@ static void SectionRuns(Page *page, const RunSet *runs) {
     PageValue(page, RunValue(run, "entropy_per_volume", 0));
   }
   PageTableEnd(page);
+  for (size_t i = 0; i < json_array_size(runs->unread); i++)
+    PageText(page, "%s", RunSetSpellUnread(runs, i).text + 1);
+}
+
+/* Whether a run is of the tiling that phason knows by its name, and not of a file that took it. */
+static bool IsOfKnownTiling(const Run *run) {
+  const TilingRequest request = {.name = RunText(run, "tiling"), .base = RunText(run, "base")};
+  char message[TILING_MESSAGE_SIZE];
+  Tiling *tiling = NULL;
+  if (!json_object_get(json_object_get(run->results, "run"), "tiling_file")) return true;
+  const bool known = TilingCreate(&request, &tiling, message) == TILING_OK &&
+                     tiling->shape.content == strtoull(RunText(run, "tiling_content"), NULL, 16);
+  TilingDestroy(&tiling);
+  return known;
 }
 
 static PetscErrorCode Gather(RunSet *runs, const char *tiling, int number, TowerSeries *series,
                              DeferredError *deferred) {
   PetscFunctionBeginUser;
-  *series = (TowerSeries){.of_paper = strcmp(tiling, PROBLEM_DEFAULT_TILING) == 0};
+  *series = (TowerSeries){0};
   if (number) (void)snprintf(series->prefix, sizeof series->prefix, "tiling_%d_", number);
   if (!TowerSetGather(runs, tiling, &series->towers, deferred)) PetscFunctionReturn(0);
+  series->published = HamiltonianIsPlain(&series->towers.hamiltonian);
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (RunCountsFor(run, tiling)) series->of_paper &= RunHasZeros(run, "cell_energy");
+    if (RunCountsFor(run, tiling)) series->published &= IsOfKnownTiling(run);
+  series->of_paper = series->published && strcmp(tiling, PROBLEM_DEFAULT_TILING) == 0;
   series->fitted = series->towers.count >= 2;
   if (series->fitted)
     PetscCall(ExtrapolationMake(series->towers.list, series->towers.count, &series->fit));
@@ -51,6 +71,7 @@ static PetscErrorCode Gather(RunSet *runs, const char *tiling, int number, Tower
 
 static void PutSeries(Page *page, const TowerSeries *series, const RunSet *runs) {
   if (!series->towers.count) return;
+  page->hamiltonian = series->towers.hamiltonian;
   if (!TowerSetIsIcosahedral(&series->towers)) {
     SectionEntropies(page, series);
     return;
@@ -89,6 +110,8 @@ static PetscErrorCode PutSections(Page *page, RunSet *runs, TowerSeries *cells) 
     PetscCall(code);
   }
   SectionRuns(page, runs);
+  for (Run *run = runs->list; run < runs->list + runs->count; run++)
+    if (!ReportShows(run)) run->left_out = "a report shows no results of its command";
   PetscFunctionReturn(0);
 }
 

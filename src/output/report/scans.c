@@ -136,6 +136,7 @@ void SectionScans(Page *page, const RunSet *runs) {
     const Run *run = &runs->list[i];
     if (!RunIs(run, "scan") || isnan(RunValue(run, "entropy_per_volume", 0).value)) continue;
     if (!number++) PageSection(page, "Entropy against strain");
+    page->hamiltonian = RunHamiltonian(run);
     const bool by_layer = strcmp(RunText(run, "protocol"), "layer") == 0;
     PageSubsection(page, "%s on %s, weighted by %s%s", RunText(run, "tiling"), RunText(run, "base"),
                    by_layer ? "the layer as in the paper" : "volume", StoredMark(run));

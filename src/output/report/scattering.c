@@ -33,7 +33,11 @@ static void PutRun(Page *page, const Run *run, int number) {
   double indices[BRAGG_INDICES], normal[3];
   for (int i = 0; i < BRAGG_INDICES; i++) indices[i] = RunValue(run, "bragg", i).value;
   for (int i = 0; i < 3; i++) normal[i] = json_number_value(json_array_get(plane, i));
-  if (ElasticityStability(given) == UNSTABLE_TO_WAVES) return;
+  if (ElasticityStability(given) == UNSTABLE_TO_WAVES) {
+    PageText(page, "The constants of %s do not make every phason wave stable.", run->source);
+    return;
+  }
+  page->hamiltonian = RunHamiltonian(run);
   const Scattering scattering = ScatteringAround(given, indices, normal);
   PutPeak(page, TextFormat("scattering_%d", number),
           TextFormat("From a run of scatter%s: the", StoredMark(run)).text, &scattering,
@@ -49,6 +53,7 @@ void SectionScattering(Page *page, const TowerSeries *series, const RunSet *runs
   PageText(page, "Phason waves scatter with the intensity G⊥ · K⁻¹(q) · G⊥ at q from a Bragg peak, "
                  "in units of that peak's own. It doubles from each contour to the next one in. "
                  "The shapes depend on K₂/K₁ alone, and would be circles if K₂ were 0.");
+  page->hamiltonian = series->towers.hamiltonian;
   const Elasticity limit = {series->fit.constants.k1.value, series->fit.constants.k2.value};
   const bool unstable = fitted && ElasticityStability(limit) == UNSTABLE_TO_WAVES;
   if (unstable)

@@ -8,8 +8,9 @@
 /* The towers of one tiling. */
 typedef struct {
   TowerSet towers;
-  bool fitted;   /* there are enough of them to extrapolate */
-  bool of_paper; /* they are the paper's: canonical cells, with no energies */
+  bool fitted;    /* there are enough of them to extrapolate */
+  bool published; /* published values hold: no energies, and no other tiling under the name */
+  bool of_paper;  /* they are the paper's: canonical cells, with no energies */
   Extrapolation fit;
   char prefix[PAGE_NAME_SIZE / 2]; /* of its files' names */
 } TowerSeries;

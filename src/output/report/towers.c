@@ -69,16 +69,17 @@ static void PutPaperRow(Page *page, const TowerSeries *series, const char *label
 }
 
 static bool IsOfSeries(const Run *run, const TowerSeries *series) {
-  return strcmp(RunText(run, "tiling"), series->towers.tiling) == 0 && RunHasZeros(run, "mu") &&
-         RunHasZeros(run, "cell_energy");
+  const Hamiltonian hamiltonian = RunHamiltonian(run);
+  return strcmp(RunText(run, "tiling"), series->towers.tiling) == 0 &&
+         HamiltonianEqual(&hamiltonian, &series->towers.hamiltonian);
 }
 
 static void PutCubes(Page *page, const TowerSeries *series, const RunSet *runs) {
   for (const Run *run = runs->list; run < runs->list + runs->count; run++) {
     if (!RunIs(run, "cubes") || !IsOfSeries(run, series)) continue;
     const bool cube = !(RunValue(run, "symmetries", 0).value < BOX_MOST_SYMMETRIES);
-    const Text label = cube ? TextFormat("%.40s cubes", RunText(run, "base"))
-                            : TextFormat("%.40s boxes", RunText(run, "box"));
+    const Text label = cube ? TextFormat("%s cubes", RunText(run, "base"))
+                            : TextFormat("%s boxes", RunText(run, "box"));
     const double strain = (RunValue(run, "strain", 0).value + RunValue(run, "strain", 1).value) / 2;
     PutRow(page, series, ROW_PLAIN, label.text, TextFormat("Fourier modes%s", StoredMark(run)).text,
            strain, RowOfRun(run));
@@ -135,6 +136,8 @@ void TablePrint(const TowerSeries *series) {
   static const char *const headings[PAPER_COLUMNS] = {"S_V", "A3",   "C1",     "C2",
                                                       "C3",  "zeta", "packing"};
   const TowerSet *towers = &series->towers;
+  printf("Towers ");
+  HamiltonianPrint(&towers->hamiltonian);
   printf("%-24s", towers->tiling);
   for (int i = 0; i < Columns(series); i++) printf(" %13s", headings[i]);
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
@@ -150,7 +153,9 @@ void TablePrint(const TowerSeries *series) {
 }
 
 /* The entropy per node that others have found for a shipped tiling. */
-static Measured KnownLimit(const char *tiling) {
+static Measured KnownLimit(const TowerSeries *series) {
+  const char *tiling = series->towers.tiling;
+  if (!series->published) return (Measured){NAN, 0};
   if (strcmp(tiling, "lozenge") == 0) return (Measured){0.3230659472, 0};
   if (strcmp(tiling, "square-triangle") == 0)
     return (Measured){log(108) - 2 * sqrt(3) * log(2 + sqrt(3)), 0};
@@ -182,8 +187,8 @@ static Plot *SeriesPlot(const TowerSeries *series, const char *name, double powe
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "limit");
   PlotPoint(plot, 0, limit.value, limit.error);
   PlotSeries(plot, PLOT_DASHES, PLOT_GREEN, "published limit");
-  for (int i = 0; i < 2; i++)
-    PlotPoint(plot, i * pow(towers->list->area, power), KnownLimit(towers->tiling).value, 0);
+  for (int i = 0; i < 2 && isfinite(KnownLimit(series).value); i++)
+    PlotPoint(plot, i * pow(towers->list->area, power), KnownLimit(series).value, 0);
   return plot;
 }
 
@@ -192,11 +197,13 @@ void SectionEntropies(Page *page, const TowerSeries *series) {
   const Text name = TextFormat("%sentropy_per_node", series->prefix);
   FitPrintEntropies(&series->towers, series->fitted ? &series->fit : NULL);
   PageSection(page, "%s of %s", strips ? "Strips" : "Towers", series->towers.tiling);
-  PageText(page, series->fitted ? "The limit is fitted to the size, and to the square of the "
-                                  "strain B that each base imposes."
-                                : "A limit needs runs on at least two bases.");
+  PageText(page,
+           series->fitted ? "The limit is fitted to the size, and to the square of the "
+                            "strain B that each %s imposes."
+                          : "A limit needs runs on at least two %ss.",
+           series->towers.sides);
   const TowerSet *towers = &series->towers;
-  const Measured unknown = {NAN, NAN}, known = KnownLimit(towers->tiling);
+  const Measured unknown = {NAN, NAN}, known = KnownLimit(series);
   PageTableBegin(page, TextFormat("%stable", series->prefix).text, 2,
                  strips ? "period|source|width|strain B|entropy per area|per node"
                         : "base|source|area|strain B|entropy per volume|per node");
@@ -216,5 +223,6 @@ void SectionEntropies(Page *page, const TowerSeries *series) {
   if (series->fitted)
     PagePlot(page,
              SeriesPlot(series, name.text, strips ? -2 : -1.5, strips ? "1 / width²" : "1 / side³"),
-             "The entropy per node against size. A base with much strain lies off the line.");
+             "The entropy per node against size. A %s with much strain lies off the line.",
+             towers->sides);
 }

@@ -1,4 +1,4 @@
-#include "text_file.h"
+#include "phason/base/text_file.h"
 
 #include <errno.h>
 #include <iconv.h>

@@ -1,6 +1,6 @@
 /* Finds the known name that a misspelt one was most likely meant to be. */
-#ifndef PHASON_CLI_OPTIONS_NEAREST_H
-#define PHASON_CLI_OPTIONS_NEAREST_H
+#ifndef PHASON_BASE_NEAREST_H
+#define PHASON_BASE_NEAREST_H
 
 #include <stdbool.h>
 

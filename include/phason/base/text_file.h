@@ -1,6 +1,6 @@
 /* Reads a small text file however an editor saved it, and splits its lines into words. */
-#ifndef PHASON_CLI_OPTIONS_TEXT_FILE_H
-#define PHASON_CLI_OPTIONS_TEXT_FILE_H
+#ifndef PHASON_BASE_TEXT_FILE_H
+#define PHASON_BASE_TEXT_FILE_H
 
 #include <stdbool.h>
 #include <stddef.h>
