@@ -48,6 +48,8 @@ second_line() {
   second_line 'cell-energy: [0, 0, 0, 0.5]' "Did you mean -cell_energy?"
   second_line '\tmu: 0,0,0.01' "starts with a tab"
   second_line 'mu: [0, 0, 0.01' "flow sequence"
+  second_line '```' "Markdown"
+  second_line 'field: [0, 0, 0.01]' "not an option"
   second_line '# caf\xe9 au lait' "UTF-8"
   second_line 'mu: [0,01, 0]' "decimal comma"
   second_line 'mu: {z: 0.01}' "Use -mu"
@@ -55,6 +57,20 @@ second_line() {
   second_line 'eps_type: nosuch' "refused by the solver"
   second_line 'base: 8:5' "not a base"
   refuses "(line 2 of run.yaml)" on_ranks 2 solve -options_file run.yaml
+}
+
+@test "a note in YAML is named, and does no harm" {
+  printf 'version: 1\ntitle: first try\nbase: 2/1\n' >run.yaml
+  run -0 poses '{"base": "2/1"}' -options_file run.yaml
+  [[ $output == *"-title (line 2 of run.yaml)"*"-version (line 1 of run.yaml)"* ]]
+}
+
+@test "a target in YAML wins over that of the job script" {
+  echo "target_error: 0.25" >run.yaml
+  PHASON=$PHASON bash "$PHASON_ROOT/jobs/sample.sbatch" -base 2/1 -walkers 50 -out plain
+  PHASON=$PHASON bash "$PHASON_ROOT/jobs/sample.sbatch" -base 2/1 -walkers 50 -out own -options_file run.yaml
+  [[ $(jq -r .run.options plain/results.json) == *"-target_error 0.005"* ]]
+  [[ $(jq -r .run.options own/results.json) == *"-target_error 0.25"* ]]
 }
 
 @test "a petscrc is checked too, and may hold other programs' options" {

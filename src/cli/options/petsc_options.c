@@ -1,5 +1,6 @@
 #include "petsc_options.h"
 
+#include <ctype.h>
 #include <fnmatch.h>
 #include <math.h>
 #include <slepceps.h>
@@ -232,6 +233,13 @@ PetscErrorCode OptionsCheck(MPI_Comm comm, const Settings *settings) {
     for (int i = 0; AnyOptionAt(i); i++) NearestConsider(&nearest, AnyOptionAt(i)->name, true);
     for (int i = 0; COMMON_NAMES[i]; i++) NearestConsider(&nearest, COMMON_NAMES[i], false);
     if (setting->may_be_unknown && !IsPlainlyMisspelt(settings, name, nearest.best)) continue;
+    /* YAML may carry a note, as in title: first try. Asking marks it as read. */
+    if (setting->precedence == FROM_YAML && !nearest.best &&
+        isalpha((unsigned char)setting->value[0]) && OptionIsGiven(name)) {
+      PetscCall(ProgressPrint(comm, "warning: %s%s is not an option, and is ignored", name,
+                              setting->place));
+      continue;
+    }
     PetscCheck(!nearest.best, comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. Did you mean %s?",
                name, setting->place, nearest.best);
     SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s%s is not an option. phason -help lists them.", name,

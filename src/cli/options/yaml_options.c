@@ -195,6 +195,7 @@ static bool RefuseSyntax(Source *source, const yaml_parser_t *parser, const char
   const char *advice = "Write each option as name: value, and a list as [1, 2, 3].";
   if (text[strspn(text, " ")] == '\t')
     advice = "The line starts with a tab: YAML allows only blanks.";
+  if (strncmp(text, "```", 3) == 0) advice = "Remove the lines with ```, which are Markdown.";
   if (bytes) advice = "Save it as plain text in UTF-8.";
   SourceMoveTo(source, line + 1);
   return REFUSE(source, "The YAML%s cannot be read: %s%s%s. %s", source->place, parser->problem,
