@@ -242,7 +242,6 @@ static void PrintRow(const char *label, const Measured *cells, int count) {
 void FitPrintEntropies(const TowerSet *towers, const Extrapolation *fit) {
   const bool strips = towers->list->form == TOWER_STRIP;
   printf("%s\n", towers->tiling);
-  HamiltonianPrint(&towers->hamiltonian);
   printf("  %-20s %8s %8s %14s %14s\n", towers->sides, strips ? "width" : "area", "|B|",
          strips ? "S per area" : "S per volume", "S per node");
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
@@ -257,7 +256,7 @@ void FitPrintEntropies(const TowerSet *towers, const Extrapolation *fit) {
     PrintCell(fit->limit[ENTROPY_PER_NODE]);
     printf("\n");
   }
-  printf("\n");
+  HamiltonianPrint(&towers->hamiltonian);
 }
 
 void FitPrint(const TowerSet *towers, const Extrapolation *fit) {

@@ -200,14 +200,18 @@ Text RunSetSpellUnread(const RunSet *set, size_t place) {
                     ValueReadText(entry, "reason"));
 }
 
-/* A file that a folder leaves out may have been named as well. */
+static bool HoldsRun(const RunSet *set, const char *path) {
+  const size_t length = strlen(path);
+  for (const Run *run = set->list; run < set->list + set->count; run++)
+    if (strncmp(run->source, path, length) == 0 && strchr("/", run->source[length])) return true;
+  return false;
+}
+
+/* An entry that a folder leaves out may have been named as well. */
 static void ForgetUnreadRuns(RunSet *set) {
   for (size_t i = json_array_size(set->unread); i-- > 0;)
-    for (const Run *run = set->list; run < set->list + set->count; run++)
-      if (strcmp(run->source, ValueReadText(json_array_get(set->unread, i), "file")) == 0) {
-        (void)json_array_remove(set->unread, i);
-        break;
-      }
+    if (HoldsRun(set, ValueReadText(json_array_get(set->unread, i), "file")))
+      (void)json_array_remove(set->unread, i);
 }
 
 bool RunSetRead(const char *const *places, int count, RunSet *set, DeferredError *deferred) {

@@ -45,7 +45,7 @@ with_energies() {
   for file in page/*.csv; do
     [[ $file == */runs.csv || $(head -n 1 "$file") == *,mu_1,*cell_energy_1* ]]
   done
-  [[ -z $(grep -L 'cell energies 0' page/*.gp page/*.svg page/runs.csv) ]]
+  for file in page/*.gp page/*.svg page/runs.csv; do grep -q 'cell energies 0' "$file"; done
   run -1 grep -E 'published|,paper,|rhombohedra' page/*.csv
 
   # So high an energy leaves no D cell in the picture.

@@ -117,5 +117,5 @@ END
 
 @test "all stored results are read with no warning" {
   run -0 "$PHASON" fit "$RUNS" "$RUNS"/*/ "$PHASON_ROOT/tests/data/results-v1.json" -tiling canonical-cell
-  [[ $output != *warning* ]]
+  [[ $output != *warning* && $output != *"is a folder"* ]]
 }

@@ -30,7 +30,7 @@ bool HamiltonianEqual(const Hamiltonian *one, const Hamiltonian *other);
 /* What follows "with", such as "mu 0,0,0 and cell energies 0,0,0,0.5". */
 Text HamiltonianSpell(const Hamiltonian *hamiltonian);
 
-/* Prints that as the line beneath a table's title, and an empty line. */
+/* Prints that as a line beneath a title or a table, and an empty line. */
 void HamiltonianPrint(const Hamiltonian *hamiltonian);
 
 typedef struct {

@@ -136,8 +136,6 @@ void TablePrint(const TowerSeries *series) {
   static const char *const headings[PAPER_COLUMNS] = {"S_V", "A3",   "C1",     "C2",
                                                       "C3",  "zeta", "packing"};
   const TowerSet *towers = &series->towers;
-  printf("Towers ");
-  HamiltonianPrint(&towers->hamiltonian);
   printf("%-24s", towers->tiling);
   for (int i = 0; i < Columns(series); i++) printf(" %13s", headings[i]);
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
@@ -149,7 +147,8 @@ void TablePrint(const TowerSeries *series) {
     for (int i = 0; printed && i < PAPER_COLUMNS; i++)
       printf(" %13s", printed[i][0] ? printed[i] : "-");
   }
-  printf("\n\n");
+  printf("\n");
+  HamiltonianPrint(&towers->hamiltonian);
 }
 
 /* The entropy per node that others have found for a shipped tiling. */
