@@ -53,3 +53,32 @@ double SeriesError(const double *terms, int runs, int64_t count, int least_reach
   const double width = (double)(2 * reach + 1), student = 1 + 1.3 * width / all;
   return student * sqrt(fmax(sum, variance / 2) / (all - width));
 }
+
+double SeriesVariance(const double *terms, int64_t count) {
+  return Covariance(terms, 1, count, Mean(terms, count), 0);
+}
+
+/* The variance of the halves' means. *within gets the mean of their own variances. */
+static double CompareHalves(const double *terms, int runs, int64_t count, double *within) {
+  const double mean = Mean(terms, runs * count);
+  const int64_t length = count / 2;
+  double between = 0;
+  *within = 0;
+  for (int half = 0; half < 2 * runs; half++) {
+    const double *first = terms + half / 2 * count + half % 2 * (count - length);
+    between += pow(Mean(first, length) - mean, 2) / (2 * runs - 1);
+    *within += SeriesVariance(first, length) / (2 * runs);
+  }
+  return between;
+}
+
+double SeriesRHat(const double *terms, int runs, int64_t count) {
+  double within;
+  const double between = CompareHalves(terms, runs, count, &within);
+  return between > 0 ? sqrt(1 + between / within) : 1;
+}
+
+double SeriesErrorBetween(const double *terms, int runs, int64_t count) {
+  double within;
+  return sqrt(CompareHalves(terms, runs, count, &within) / (2 * runs - 1));
+}

@@ -13,4 +13,13 @@ int64_t SeriesBurnIn(const double *terms, int64_t count);
  * uncertainty, so that twice it covers 95%. */
 double SeriesError(const double *terms, int runs, int64_t count, int least_reach);
 
+double SeriesVariance(const double *terms, int64_t count);
+
+/* Gelman and Rubin's R-hat of such runs, each split in two: near 1 if all halves have one
+ * distribution. It is 1 if the terms do not vary. */
+double SeriesRHat(const double *terms, int runs, int64_t count);
+
+/* The standard error of the mean from the scatter of those halves alone. */
+double SeriesErrorBetween(const double *terms, int runs, int64_t count);
+
 #endif

@@ -3,6 +3,7 @@
 #ifndef PHASON_TILING_PACKING_H
 #define PHASON_TILING_PACKING_H
 
+#include "phason/tiling/golden.h"
 #include "phason/tiling/tiling.h"
 
 #define PACKING_TILING TILING_BUILT_IN
@@ -63,6 +64,10 @@ typedef struct Packing Packing;
  */
 TilingStatus PackingOfWalk(Tiling *tiling, const Box *box, int turn, const TilingWalk *walk,
                            Packing **packing);
+
+/* With room for `count` nodes, in units of eta, which the caller puts in *points. NULL if memory
+ * runs out. */
+Packing *PackingAllocate(const Box *box, int count, Point **points);
 
 int PackingNodeCount(const Packing *packing);
 

@@ -2,25 +2,29 @@
 
 #include <strings.h>
 
-const Option BOX_OPTIONS[] = {
-    {.group = PROBLEM_OPTIONS},
-    {.group = MEMORY_OPTIONS},
+const Option SIDES_OPTIONS[] = {
     {"-box", "P/QxP/QxP/Q", "three sides, in place of the -base of a cube", BASE(BoxJob, sides)},
-    {"-first_surfaces", "N", "the seeds of the search", WHOLE(BoxJob, request.seeds),
-     .preset = "1024", .least = 1, .most = 1e6},
     {"-edge", "ANGSTROM", "the length of a basis vector", REAL(BoxJob, edge), .least = 1e-3,
      .most = 1e6,
      .refusal =
          "-edge %s will not do. Write a length in angstroms from 0.001 to 1e+06, such as 5.1."},
     {0}};
 
-PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
+const Option BOX_OPTIONS[] = {{.group = PROBLEM_OPTIONS},
+                              {.group = MEMORY_OPTIONS},
+                              {.group = SIDES_OPTIONS},
+                              {"-first_surfaces", "N", "the seeds of the search",
+                               WHOLE(BoxJob, request.seeds), .preset = "1024", .least = 1,
+                               .most = 1e6},
+                              {0}};
+
+PetscErrorCode BoxJobReadSides(BoxJob *run, const char *tower_advice) {
   Job *job = &run->job;
   Box *box = &run->request.box;
   char message[TILING_MESSAGE_SIZE];
   PetscFunctionBeginUser;
   PetscCheck(!strcasecmp(job->tiling.name, PACKING_TILING), job->comm, PETSC_ERR_USER_INPUT,
-             "Periodic boxes are listed only for the " PACKING_TILING
+             "Periodic boxes are only for the " PACKING_TILING
              " tiling, and not for %s. Leave out -tiling.%s",
              job->tiling.name, tower_advice);
   PetscCheck(!job->tiling.base || !run->sides, job->comm, PETSC_ERR_USER_INPUT,
@@ -39,19 +43,25 @@ PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
                "-base %s is not the face of a cube. Give all three sides, as in -box %sx3/2.%s",
                base, base, tower_advice);
   }
+  if (BoxSymmetries(box) < BOX_MOST_SYMMETRIES)
+    PetscCall(JobAddDetail(job, "box", json_string(BoxSpell(box, 0, 3).text)));
+  PetscFunctionReturn(0);
+}
 
+PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
+  Job *job = &run->job;
   bool has_field = false;
+  PetscFunctionBeginUser;
+  PetscCall(BoxJobReadSides(run, tower_advice));
   for (int i = 0; i < TILING_MAX_AXES; i++) has_field |= job->problem.field.mu[i] != 0;
   for (int i = 0; i < TILING_MAX_KINDS; i++) has_field |= job->problem.field.tile_energy[i] != 0;
   PetscCheck(!has_field, job->comm, PETSC_ERR_USER_INPUT,
              "The tilings of a periodic box all have the same weight here. Leave out -mu and "
              "-cell_energy.%s",
              tower_advice);
-  run->request.turn = CubesBestTurn(box);
+  run->request.turn = CubesBestTurn(&run->request.box);
   run->request.memory_bytes = job->limits.node_bytes;
   run->request.portable = job->portable;
-  if (BoxSymmetries(box) < BOX_MOST_SYMMETRIES)
-    PetscCall(JobAddDetail(job, "box", json_string(BoxSpell(box, 0, 3).text)));
   PetscFunctionReturn(0);
 }
 

@@ -1,4 +1,4 @@
-/* What cubes and export share: a periodic box and its tilings. */
+/* What cubes, mc and export share: a periodic box and its tilings. */
 #ifndef PHASON_CLI_COMMANDS_BOX_H
 #define PHASON_CLI_COMMANDS_BOX_H
 
@@ -13,10 +13,14 @@ typedef struct {
   Cubes cubes; /* on rank 0 */
 } BoxJob;
 
-extern const Option BOX_OPTIONS[];
+/* The second has the first, and all that listing a box needs. */
+extern const Option SIDES_OPTIONS[], BOX_OPTIONS[];
 
 /* Collective. Takes the box from -box or a square -base. The problem gets the tiling on its sides
  * along x and y. `tower_advice` is empty, or a sentence for input that would suit a tower. */
+PetscErrorCode BoxJobReadSides(BoxJob *run, const char *tower_advice);
+
+/* The same for a box that is to be listed, which takes no field and no energies. */
 PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice);
 
 /* These take a BoxJob. The search is for rank 0. */

@@ -24,7 +24,7 @@ static int NumberOffset(ContactBuilder *builder, int axis, Golden difference) {
   const Coordinate wrapped = builder->torus->axis[axis].place[CoordinateOf(difference)].wrapped;
   if (offset[wrapped]) return offset[wrapped];
   if (++builder->offsets[axis] == MAX_OFFSETS) return 0;
-  const Coordinate period = axis < 2 ? CoordinateOf(builder->torus->base.side[axis]) : 0;
+  const Coordinate period = CoordinateOf(builder->torus->period[axis]);
   for (int image = -1; image <= 1; image++)
     offset[(Coordinate)(wrapped + image * period)] = (uint8_t)builder->offsets[axis];
   return builder->offsets[axis];

@@ -4,6 +4,9 @@
 
 enum { ORIGIN = 0 };
 
+/* Close-packed spheres of diameter c come to 2.2 in a cube of side b. */
+enum { MAX_NODES_PER_CUBE = 3 };
+
 /* Fetching all the descriptions before reading any lets the cache misses overlap. */
 bool ExpanderEmit(Expander *expander, int32_t above, SurfaceSink sink, void *context) {
   const Patch *patch = expander->patch;
@@ -62,7 +65,10 @@ static bool CreateParts(Expander *expander, const Base *base, const Kernels *ker
   expander->torus = TorusCreate(expander->geometry, base);
   expander->partials = PartialStarsCreate(expander->geometry);
   if (!expander->torus || !expander->partials) return false;
-  expander->patch = PatchCreate(expander->geometry, expander->torus, kernels);
+  const double area = GoldenReal(GoldenMultiply(base->side[0], base->side[1])) /
+                      GoldenReal(expander->geometry->b_squared);
+  expander->patch = PatchCreate(expander->geometry, expander->torus, kernels,
+                                (int)(area * (FORCING_HEIGHT + 1) * MAX_NODES_PER_CUBE));
   if (!expander->patch) return false;
   const int capacity = expander->patch->capacity;
   for (int depth = 0; depth < MAX_STAR_LINKS; depth++) {

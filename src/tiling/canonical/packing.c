@@ -53,6 +53,12 @@ static Packing *Allocate(Point period, int count) {
   return packing;
 }
 
+Packing *PackingAllocate(const Box *box, int count, Point **points) {
+  Packing *packing = Allocate((Point){{BoxSide(box, 0), BoxSide(box, 1), BoxSide(box, 2)}}, count);
+  *points = packing ? packing->node : NULL;
+  return packing;
+}
+
 TilingStatus PackingOfWalk(Tiling *tiling, const Box *box, int turn, const TilingWalk *walk,
                            Packing **packing) {
   NodeSet nodes = NodeSetStart(

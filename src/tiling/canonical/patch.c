@@ -3,9 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Close-packed spheres of diameter c come to 2.2 in a cube of side b. */
-enum { MAX_NODES_PER_CUBE = 3 };
-
 static int Blocks(int nodes) { return (nodes + NODE_BLOCK - 1) / NODE_BLOCK; }
 
 static void Unsettle(Patch *patch, unsigned node, bool has_learnt) {
@@ -92,8 +89,10 @@ bool PatchAddNew(Patch *patch, Site site) {
   if (state->count == patch->capacity || !Locate(patch->torus, &site, phase))
     return PatchFail(patch, PATCH_TOO_LARGE);
   const Demand demand = Meet(patch, site, phase, true);
+  const LinkSet allowed = patch->allowed ? patch->allowed(patch, site) | demand.required
+                                         : patch->star_index->every_link;
   const int node = state->count++;
-  const LinkSet possible = patch->star_index->every_link & ~demand.banned;
+  const LinkSet possible = allowed & ~demand.banned;
   state->of[node] = (Knowledge){demand.required, possible, demand.required};
   patch->site[node] = site;
   patch->node[node] = (Node){.height = CoordinateHeight(site.at[2])};
@@ -110,6 +109,21 @@ static StarList ListStars(Patch *patch, LinkSet known, LinkSet present) {
       stars, patch->kernels->select(around.star, around.count, known, present, stars));
   patch->state->listed += count;
   return (StarList){stars, count};
+}
+
+bool PatchAddOld(Patch *patch, Site site, LinkSet links, LinkSet allowed) {
+  PatchState *state = patch->state;
+  int16_t phase[3];
+  if (state->count == patch->capacity || !Locate(patch->torus, &site, phase))
+    return PatchFail(patch, PATCH_TOO_LARGE);
+  const LinkSet possible = allowed & ~links & ~Meet(patch, site, phase, false).banned;
+  const int node = state->count++;
+  state->of[node] = (Knowledge){0, possible, 0};
+  patch->site[node] = site;
+  patch->node[node] = (Node){.stars = ListStars(patch, ~possible, links), .old = links};
+  StorePhases(patch, node, phase);
+  Unsettle(patch, node, true);
+  return true;
 }
 
 static bool Narrow(Patch *patch, int index) {
@@ -184,12 +198,11 @@ void PatchClear(Patch *patch) {
   ForgetUnsettled(patch);
 }
 
-Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels) {
+Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels,
+                   int nodes) {
   Patch *patch = malloc(sizeof *patch);
   if (!patch) return NULL;
-  const double area = GoldenReal(GoldenMultiply(torus->base.side[0], torus->base.side[1])) /
-                      GoldenReal(geometry->b_squared);
-  const int blocks = 1 + Blocks((int)(area * (FORCING_HEIGHT + 1) * MAX_NODES_PER_CUBE));
+  const int blocks = 1 + Blocks(nodes);
   const int capacity = blocks * NODE_BLOCK;
   /* Only the first node of a slab has no link, and with one a node has under half of the stars. */
   const size_t most_listed = (size_t)(capacity + 2) * (geometry->star_count / 2);

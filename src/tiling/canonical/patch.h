@@ -29,7 +29,7 @@ typedef struct {
   Knowledge of[];
 } PatchState;
 
-typedef struct {
+typedef struct Patch {
   const Torus *torus;
   const Kernels *kernels;
   Contacts *contacts;
@@ -38,6 +38,9 @@ typedef struct {
   int32_t link_height[MAX_LINKS];
   int32_t floor;       /* a new node at or below this height is a contradiction */
   int32_t bottom, top; /* a forced node outside these heights is not added, and its link waits */
+  /* May be NULL. The links of a node about to be added that may end on another new one. */
+  LinkSet (*allowed)(const struct Patch *patch, Site site);
+  void *context;
   const char *failure; /* set when a call gave false for a reason other than a contradiction */
   int capacity;
   Site *site;
@@ -48,8 +51,8 @@ typedef struct {
   PatchState *state;
 } Patch;
 
-/* The torus must outlive the patch. Gives NULL if there is no memory. */
-Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels);
+/* It has room for `nodes` nodes. The torus must outlive it. Gives NULL if there is no memory. */
+Patch *PatchCreate(const Geometry *geometry, const Torus *torus, const Kernels *kernels, int nodes);
 
 /* Accepts NULL. */
 void PatchDestroy(Patch *patch);
@@ -59,6 +62,10 @@ void PatchClear(Patch *patch);
 
 /* Puts a decoded surface into an empty patch. */
 void PatchLoad(Patch *patch, const Outline *outline);
+
+/* Adds a node that has these links, and may gain those that are `allowed`. All such nodes must come
+ * before any new one. */
+bool PatchAddOld(Patch *patch, Site site, LinkSet links, LinkSet allowed);
 
 /* Adds a node and tells its neighbours. */
 bool PatchAddNew(Patch *patch, Site site);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* No surface is half as high, so z can have phases as if it had this period, in b. */
 enum { Z_PERIOD = 16 };
@@ -82,6 +83,7 @@ Torus *TorusCreate(const Geometry *geometry, const Base *base) {
     const double period[3] = {GoldenReal(base->side[0]), GoldenReal(base->side[1]),
                               Z_PERIOD * GoldenReal(b)};
     torus->base = *base;
+    memcpy(torus->period, base->side, sizeof base->side);
     torus->eta = IcosahedralEta();
     for (int i = 0; i < 2; i++)
       torus->shift_per_perp[i] = torus->eta * (1 + GOLDEN_TAU * GOLDEN_TAU) / period[i];
@@ -94,5 +96,18 @@ Torus *TorusCreate(const Geometry *geometry, const Base *base) {
     torus = NULL;
   }
   free(keys);
+  return torus;
+}
+
+Torus *TorusCreatePeriodic(const Geometry *geometry, const Golden side[3]) {
+  const double period[3] = {GoldenReal(side[0]), GoldenReal(side[1]), GoldenReal(side[2])};
+  Torus *torus = calloc(1, sizeof *torus);
+  if (!torus) return NULL;
+  memcpy(torus->period, side, sizeof torus->period);
+  torus->reach = ReachOf(period, sqrt(GoldenReal(geometry->diagonal_squared)));
+  for (int i = 0; i < 3; i++)
+    for (int coordinate = 0; coordinate < COORDINATES; coordinate++)
+      torus->axis[i].place[coordinate] =
+          PlaceOf(Wrap(CoordinateValue((Coordinate)coordinate), side[i]), true, side[i], period[i]);
   return torus;
 }

@@ -39,6 +39,7 @@ typedef struct {
 
 typedef struct {
   Base base;
+  Golden period[3]; /* the last is 0 for a tower */
   Axis axis[3];
   int32_t b_height; /* b, as CoordinateHeight measures it */
   double eta, shift_per_perp[2];
@@ -47,6 +48,9 @@ typedef struct {
 
 /* Gives NULL if there is no memory. The caller frees the result. */
 Torus *TorusCreate(const Geometry *geometry, const Base *base);
+
+/* The same for a box, which is periodic along z too. It has no base, and no ranks or shifts. */
+Torus *TorusCreatePeriodic(const Geometry *geometry, const Golden side[3]);
 
 static inline Coordinate CoordinateOf(Golden number) {
   return (Coordinate)(256 * number.p + number.q);
