@@ -27,7 +27,7 @@ void McDefaultRadius(const Box *box, double radius[2]) {
   const double shortest =
       fmin(fmin(BoxLength(box, 0), BoxLength(box, 1)), BoxLength(box, 2)) / BoxLinkLength();
   radius[1] = round(100 * fmin(4.4, fmax(0.53 * shortest, 2.8))) / 100;
-  radius[0] = round(100 * fmin(3.3, radius[1] - 0.4)) / 100;
+  radius[0] = round(100 * fmin(3.9, radius[1] - 0.4)) / 100;
 }
 
 Box ChainSeedBox(const Box *box) {
@@ -108,7 +108,7 @@ static PetscErrorCode Measure(const Run *run, Chain *chain) {
   PetscFunctionReturn(0);
 }
 
-/* Small balls are cheap, and large ones free what small ones cannot. So most are near the least. */
+/* Large balls are costly, but free what small ones cannot. So most are near the least radius. */
 static PetscErrorCode Move(const Run *run, Chain *chain) {
   const philox4x64_ctr_t random = Draw(run, chain, FOR_MOVE, chain->counts.moves++);
   const double *range = run->request->radius, fraction = (double)(random.v[1] >> 11) * 0x1p-53;

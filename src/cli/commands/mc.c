@@ -54,7 +54,7 @@ static PetscErrorCode ReadRequest(McJob *run) {
   PetscCheck(radius[0] >= 1 && radius[0] <= radius[1] && radius[1] <= REFILL_MOST_RADIUS, job->comm,
              PETSC_ERR_USER_INPUT,
              "-radius %g,%g will not do. Write two rising lengths in b links, from 1 to %g, such "
-             "as 3.3,4.4.",
+             "as 3.9,4.4.",
              radius[0], radius[1], REFILL_MOST_RADIUS);
   PetscCall(JobAddDetail(job, "radius", ValueNumbers(radius, 2)));
   PetscFunctionReturn(0);

@@ -34,12 +34,15 @@ typedef struct {
   BoxNode **kept, **erased;
 } Hole;
 
+enum { STAR_SLOT_BITS = 14, STAR_SLOTS = 1 << STAR_SLOT_BITS };
+
 struct BoxTables {
   Box box;
   Point period;
   double length[3], b;
   double link[3][MAX_LINKS], link_squared[MAX_LINKS];
   double star_cells[MAX_STARS][CELL_TYPES], star_energy[MAX_STARS];
+  int16_t star_of_hash[STAR_SLOTS]; /* open addressing; -1 marks a free slot */
   bool has_energy;
   int grid[3], cell_capacity;
   Geometry *geometry;
@@ -69,10 +72,20 @@ static inline double NearestImage(double difference, double length) {
   return difference - length * ((2 * difference > length) - (2 * difference < -length));
 }
 
-/* box_tiling.c */
+static inline int StarSlot(const BoxTables *tables, LinkSet links) {
+  int slot = (int)(links * MIX_STRIDE >> (64 - STAR_SLOT_BITS));
+  while (tables->star_of_hash[slot] >= 0 &&
+         tables->geometry->star[tables->star_of_hash[slot]].links != links)
+    slot = (slot + 1) % STAR_SLOTS;
+  return slot;
+}
 
 /* The star with just these links, or -1. */
-int StarWithLinks(const Geometry *geometry, LinkSet links);
+static inline int StarWithLinks(const BoxTables *tables, LinkSet links) {
+  return tables->star_of_hash[StarSlot(tables, links)];
+}
+
+/* box_tiling.c */
 
 void BoxNodeSetLinks(BoxTiling *tiling, BoxNode *node, LinkSet links);
 

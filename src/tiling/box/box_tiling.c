@@ -1,7 +1,6 @@
 /* A tiling's nodes in their grid of cells. */
 #include <stdlib.h>
 
-#include "../canonical/node_set.h"
 #include "box.h"
 
 static int CellCount(const BoxTables *tables) {
@@ -40,18 +39,11 @@ int BoxTilingCount(const BoxTiling *tiling) { return tiling->count; }
 
 int BoxTilingOpenCount(const BoxTiling *tiling) { return tiling->open_count; }
 
-int StarWithLinks(const Geometry *geometry, LinkSet links) {
-  int low = 0;
-  for (int span = geometry->star_count; span > 1; span -= span / 2)
-    low += geometry->star[low + span / 2].links <= links ? span / 2 : 0;
-  return geometry->star[low].links == links ? low : -1;
-}
-
 void BoxNodeSetLinks(BoxTiling *tiling, BoxNode *node, LinkSet links) {
   if (links == node->links) return;
   tiling->open_count -= node->star < 0;
   node->links = links;
-  node->star = StarWithLinks(tiling->tables->geometry, links);
+  node->star = StarWithLinks(tiling->tables, links);
   tiling->open_count += node->star < 0;
 }
 
@@ -67,8 +59,13 @@ static int CellOf(const BoxTables *tables, const double real[3]) {
 }
 
 static BoxNode NodeAt(const BoxTables *tables, Point point) {
-  BoxNode node = {.point = PointModulo(point, tables->period), .star = -1};
-  for (int axis = 0; axis < 3; axis++) node.real[axis] = GoldenReal(node.point.at[axis]);
+  BoxNode node = {.point = point, .star = -1};
+  for (int axis = 0; axis < 3; axis++) {
+    node.real[axis] = GoldenReal(point.at[axis]);
+    if (node.real[axis] > 1e-6 && node.real[axis] < tables->length[axis] - 1e-6) continue;
+    node.point.at[axis] = GoldenModulo(point.at[axis], tables->period.at[axis]);
+    node.real[axis] = GoldenReal(node.point.at[axis]);
+  }
   return node;
 }
 

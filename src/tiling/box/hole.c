@@ -49,13 +49,20 @@ LinkSet HoleLinksInside(const BoxTables *tables, const double apart[3], double s
   LinkSet inside = 0;
   if (radius > tables->b && squared < (radius - tables->b) * (radius - tables->b))
     return LinkBit(count) - 1;
-  for (int link = 0; link < count / 2 && !tables->hole.wraps; link++) {
-    const double twice = 2 * (apart[0] * tables->link[0][link] + apart[1] * tables->link[1][link] +
-                              apart[2] * tables->link[2][link]);
-    const double left = room - tables->link_squared[link];
-    inside |= (LinkSet)(twice < left) << link | (LinkSet)(-twice < left) << (count - 1 - link);
+  if (!tables->hole.wraps) {
+    double twice[MAX_LINKS / 2];
+    for (int link = 0; link < MAX_LINKS / 2; link++)
+      twice[link] = 2 * (apart[0] * tables->link[0][link] + apart[1] * tables->link[1][link] +
+                         apart[2] * tables->link[2][link]);
+    LinkSet opposite = 0;
+    for (int link = 0; link < count / 2; link++) {
+      const int back = count / 2 - 1 - link;
+      inside = 2 * inside + (twice[back] < room - tables->link_squared[back]);
+      opposite = 2 * opposite + (-twice[link] < room - tables->link_squared[link]);
+    }
+    return inside | opposite << count / 2;
   }
-  for (int link = 0; link < count && tables->hole.wraps; link++) {
+  for (int link = 0; link < count; link++) {
     double end = 0;
     for (int axis = 0; axis < 3; axis++) {
       const double along = fabs(apart[axis] + tables->link[axis][link]),

@@ -39,7 +39,7 @@ static void NoteFilling(Listing *listing) {
   for (int node = tables->hole.kept_count; node < patch->state->count; node++)
     name += SiteName(patch->site[node]);
   for (int node = 0; node < patch->state->count && tables->has_energy; node++)
-    log_weight -= tables->star_energy[StarWithLinks(tables->geometry, PatchLinks(patch, node))];
+    log_weight -= tables->star_energy[StarWithLinks(tables, PatchLinks(patch, node))];
   /* The sum's rounding depends on the order of the nodes, and must not sway the choice. */
   log_weight = round(log_weight * 0x1p26) * 0x1p-26;
   if (name == listing->old_name) {

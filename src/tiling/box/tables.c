@@ -15,7 +15,9 @@ static void DescribeStars(BoxTables *tables, const double *cell_energy) {
                                            [CELL_D] = 1. / 6,
                                            [CELL_OCTAHEDRON] = 1. / 3};
   const Geometry *geometry = tables->geometry;
+  memset(tables->star_of_hash, -1, sizeof tables->star_of_hash);
   for (int s = 0; s < geometry->star_count; s++) {
+    tables->star_of_hash[StarSlot(tables, geometry->star[s].links)] = (int16_t)s;
     for (int k = 0; k < geometry->star[s].corner_count; k++) {
       const CellKind kind = geometry->corner[geometry->star[s].corner[k]].kind;
       tables->star_cells[s][kind == CELL_OCTAHEDRON ? CELL_B : kind] += share[kind];
