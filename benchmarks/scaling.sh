@@ -13,6 +13,7 @@ Usage: benchmarks/scaling.sh [options] [-- sbatch options]
   --weak R:B,R:B...  ranks and bases for weak scaling (5/3x6/4 on the fewest ranks, and --base on
                      the most); "none" leaves it out
   --sizes B,B...     more bases, on the most ranks, for the time per surface
+  --traffic R:B      one more run, whose bytes alone count, for the projection; R may exceed the cores
   --out DIR          the folder (runs/scaling)
   --slurm            run as jobs, with the site file's settings, and wait for them
   --keep             keep each run's folder
@@ -28,10 +29,10 @@ refuse() {
   exit 2
 }
 
-base=8/5x5/3 ranks='' weak='' sizes='' out=runs/scaling slurm='' add='' report='' assumed=()
+base=8/5x5/3 ranks='' weak='' sizes='' traffic='' out=runs/scaling slurm='' add='' report='' assumed=()
 while (($#)); do
   case $1 in
-  --base | --ranks | --weak | --sizes | --out | --assume)
+  --base | --ranks | --weak | --sizes | --traffic | --out | --assume)
     [[ -n ${2:-} ]] || refuse "$1 needs a value."
     if [[ $1 == --assume ]]; then assumed+=("$2"); else declare "${1#--}=$2"; fi
     shift
@@ -57,6 +58,7 @@ most_ranks=$(most "$ranks")
 weak=${weak:-${ranks%%,*}:5/3x6/4,$most_ranks:$base}
 [[ $weak =~ ^(none|([1-9][0-9]*:[0-9/x]+,?)+)$ ]] ||
   refuse "--weak $weak is not a list such as 1:5/3x6/4,2:8/5x5/3."
+[[ $traffic =~ ^([1-9][0-9]*:[0-9/x]+)?$ ]] || refuse "--traffic $traffic is not a run such as 32:8/5x5/3."
 assumptions=$(jq -n -L "$here/scaling" 'include "projection"; assumptions($ARGS.positional)' \
   --args "${assumed[@]}") || exit 2
 
@@ -73,10 +75,12 @@ series() {
 
 measure() {
   mkdir -p "$out"
-  [[ -n $add ]] || rm -f "$out"/{strong,weak,sizes}_*.json
+  [[ -n $add ]] || rm -f "$out"/{strong,weak,sizes,traffic}_*.json
   series strong "$most_ranks" "$base" "$ranks"
   [[ $weak == none ]] || series weak "$(most "$weak")" "$weak"
   [[ -z $sizes ]] || SERIES=sizes series weak "$most_ranks" "$most_ranks:${sizes//,/,$most_ranks:}"
+  [[ -z $traffic ]] || OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
+    OMPI_MCA_mpi_yield_when_idle=1 SERIES=traffic series weak "${traffic%:*}" "$traffic"
 }
 
 # query EXPRESSION: over all timings in the folder.
@@ -101,10 +105,10 @@ plot() {
 
 [[ -n $report ]] || measure
 shopt -s nullglob
-timings=("$out"/{strong,weak,sizes}_*.json)
+timings=("$out"/{strong,weak,sizes,traffic}_*.json)
 ((${#timings[@]})) || refuse "$out holds no timings."
 query csv >"$out/scaling.csv"
 # shellcheck disable=SC2016
-query 'stage_tables, target_table, projection($assumed)' | tee "$out/scaling.txt"
+query '(map(select(.series != "traffic")) | stage_tables, target_table), projection($assumed)' | tee "$out/scaling.txt"
 printf '\n%s\n' "These tables are in $out/scaling.txt, and the figures in $out/scaling.csv."
 plot

@@ -21,9 +21,17 @@ const char *ChoiceSentence(const ComponentChoice *choice) {
   return VERDICTS[choice->verdict].sentence;
 }
 
+/* A tiling file may have a figure of the same name. */
+static void SetUnlessTaken(json_t **tree, const char *key, json_t *member) {
+  if (json_object_get(*tree, key))
+    json_decref(member);
+  else
+    ValueSet(tree, key, member);
+}
+
 void ResultsAddChoice(json_t **tree, const ComponentChoice *choice) {
   const bool partial = choice->count && choice->verdict == CHOICE_BEST;
-  ValueSet(tree, "searched", json_string(partial ? "best" : "all"));
+  SetUnlessTaken(tree, "searched", json_string(partial ? "best" : "all"));
   if (!choice->count) return;
   json_t *estimates = json_array();
   for (int i = 0; i < choice->count; i++) {
@@ -33,9 +41,9 @@ void ResultsAddChoice(json_t **tree, const ComponentChoice *choice) {
                                       ValueOrNull(estimate->error), "populations",
                                       (json_int_t)estimate->populations, "solved", !partial || !i));
   }
-  ValueSet(tree, "choice",
-           json_pack("{ss sI so}", "verdict", VERDICTS[choice->verdict].name, "expansions",
-                     (json_int_t)choice->expansions, "estimates", estimates));
+  SetUnlessTaken(tree, "choice",
+                 json_pack("{ss sI so}", "verdict", VERDICTS[choice->verdict].name, "expansions",
+                           (json_int_t)choice->expansions, "estimates", estimates));
 }
 
 void ResultsPrintChoice(const ComponentChoice *choice) {

@@ -5,13 +5,13 @@
 
 /* Measured costs, in bytes. A change to the search, the solver or their files belongs here too. */
 static const double RANK_START_UP = 55e6;
-static const double SEARCH_PER_SURFACE = 60;
-static const double PEAK_PER_SURFACE_ALONE = 130, PEAK_PER_SURFACE_SHARED = 170;
+static const double SEARCH_PER_SURFACE = 95;
+static const double PEAK_PER_SURFACE_ALONE = 130, PEAK_PER_SURFACE_SHARED = 180;
 static const double PEAK_FACTOR_PARTIAL = 1.3; /* nearly every surface is then in the one matrix */
-static const double GRAPH_PER_SURFACE = 2, CHECKPOINT_PER_SURFACE = 18, TARGET_PER_EDGE = 8;
+static const double GRAPH_PER_SURFACE = 2, CHECKPOINT_PER_SURFACE = 26, TARGET_PER_EDGE = 8;
 static const double WIDEST_FRONTIER = 0.09; /* as a share of all the surfaces */
-static const double CHECKPOINTS_AT_ONCE = 3;
-static const double SOLVER_VECTORS = 7; /* SLEPc indexes them as one array */
+static const double FRONTIERS_AT_ONCE = 3;  /* the checkpoints share all the rest */
+static const double SOLVER_VECTORS = 7;     /* SLEPc indexes them as one array */
 
 /* Rows for each surface, a little below the least on the large towers that have been solved. */
 static const double ROWS_PER_SURFACE_WHOLE = 0.15, ROWS_PER_SURFACE_PARTIAL = 0.3;
@@ -55,7 +55,8 @@ static Needs NeedsOf(const Census *census, const TilingShape *shape, Node node, 
   Needs needs = {.graph_bytes = surfaces * (GRAPH_PER_SURFACE + edges),
                  .checkpoint_bytes = surfaces * (CHECKPOINT_PER_SURFACE + edges + frontier),
                  .core_hours = surfaces * census->seconds_per_surface * (1 + solving) / 3600};
-  needs.disk_bytes = needs.graph_bytes + CHECKPOINTS_AT_ONCE * needs.checkpoint_bytes;
+  needs.disk_bytes =
+      needs.graph_bytes + needs.checkpoint_bytes + (FRONTIERS_AT_ONCE - 1) * surfaces * frontier;
 
   /* The fewest nodes that hold the run, with as many ranks on each as have enough to do. */
   const double most_ranks = fmin(node.cores, floor(node.memory_bytes / PlanLeastNodeBytes()));

@@ -22,8 +22,8 @@ int MPI_Finalize(void) {
 END
   "${MPICC:-mpicc}" -shared -fPIC -o profiler.so profiler.c
   launch 2 env LD_PRELOAD="$PWD/profiler.so" "$PHASON" solve -base 3/2 -out run 2>log
-  # Each round of an exchange makes one such call, on each rank.
-  rounds=$(jq '[.run.stages[].rounds] | add' run/results.json)
+  # Each round of an exchange makes one such call, on each rank. In the solver, some are one rank's alone.
+  rounds=$(jq '[.run.stages[] | select(.name != "solve") | .rounds] | add' run/results.json)
   [[ $rounds -gt 0 && $(awk -v least="$rounds" '$1 == "profiled" && $2 >= least' log | wc -l) -eq 2 ]]
   jq -e --argjson rounds "$rounds" '[.run.stages[].collectives] | add >= 2 * $rounds' run/results.json
 }

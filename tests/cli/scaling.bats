@@ -60,6 +60,17 @@ has_line() { tr -s ' ' <<<"$output" | grep -F -- "$1"; }
   # 20 rank-seconds a million surfaces make 8 minutes on 128 ranks.
   has_line '128 10.0 10.0 80% 21 4.8'
   has_line '256 5.0 5.0 80% 21'
+  has_line 'So few ranks understate'
+}
+
+@test "the projection takes its bytes from the run on the most ranks, and its work from the largest" {
+  timing strong 8/5x5/3 1000000 2 10
+  timing traffic 6/4 1000 32 500
+  run -0 "$SCALING" --report --assume surfaces=3.072e9 --assume growth=1 --assume latency=1e-30 \
+    --assume message=1e-30 --assume bandwidth=1e30
+  # 3,100 bytes a surface on 32 ranks make 3,175 on 128.
+  has_line '128 10.0 10.0 80% 21 76.2'
+  [[ $output != *'So few ranks'* ]]
 }
 
 @test "without gnuplot there is still a table" {

@@ -32,6 +32,12 @@ SHIPPED=$PHASON_ROOT/config/tilings
     "energy_density": 0.5, "prisms_per_node": 2, "filled": 1}' runs/solve_cubes-and-prisms_*_0-1_energy_0.25/results.json
 }
 
+@test "a figure keeps a name that later became a key of the results" {
+  sed 's/filled:/searched:/' "$PHASON_ROOT/tests/data/tiling-v1.yaml" >own.yaml
+  solve -tiling own.yaml -base 0/1 -out run
+  agrees 1e-9 '{"searched": 1}' run/results.json
+}
+
 @test "a shipped name works from a lone copy of the program, and results are per area" {
   cp "$PHASON" lone
   run -0 ./lone solve -tiling square-triangle -width 14
@@ -79,6 +85,7 @@ SHIPPED=$PHASON_ROOT/config/tilings
   "$PHASON" sample -tiling own.yaml -period 2,-1,-1 -target_error 0.1
   jq -se 'length == 3 and all(.run.tiling_file)' runs/*/results.json
   for key in $(jq -r '., .points[0] // {} | keys[]' runs/*/results.json | sort -u); do
+    [[ $key != searched ]] || continue
     sed -n '/TAKEN_KEYS\[\]/,/;/p' "$PHASON_ROOT/src/tiling/file/figures.c" | grep -qw "$key"
   done
 }

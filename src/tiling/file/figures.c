@@ -2,13 +2,14 @@
 #include "expression.h"
 #include "reader.h"
 
-/* A figure stands beside these in results.json. */
+/* A figure stands beside these in results.json. Keys that are newer than version 1 of the tiling
+ * file give way to a figure instead. */
 static const char TAKEN_KEYS[] =
-    " area base base_strain cell_energy choice command component components cost dimension "
+    " area base base_strain cell_energy command component components cost dimension "
     "eigenvalues energy_density entropy_map entropy_per_node entropy_per_volume error exact "
     "finished fit format format_version free_energy_density graph grid importance matrix method "
     "mu mu_x mu_y mu_z mu_zeta node_density period points protocol residuals rule run sampling "
-    "searched seed stiffness strain tie tied_components tile_density tile_names tiling "
+    "seed stiffness strain tie tied_components tile_density tile_names tiling "
     "tiling_content walkers zeta_curve ";
 
 static bool ReadKey(Reader *reader, Node node, FileFigure *figure) {
