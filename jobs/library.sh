@@ -163,6 +163,7 @@ run_job() {
   for option in -base -period -width -options_file; do
     if has_option "$option" "$@"; then problem=(); fi
   done
+  if [[ $1 == mc ]] && { has_option -box "$@" || has_option -start "$@"; }; then problem=(); fi
   if has_option -tiling "$@" && [[ " $* " != *[\ =]canonical-cell\ * ]]; then problem=(); fi
   begin_job
   [[ $1 == solve ]] || require_command "$1"

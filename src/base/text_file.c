@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TEXT_MAX_BYTES = 1 << 20 };
-
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 #define NO_BREAK_SPACE "\xC2\xA0"
 
@@ -74,19 +72,27 @@ char *TextDecode(const char *bytes, size_t size, const char **reason) {
 }
 
 /* Reads to the end without asking for the size, so that pipes work too. */
-char *TextFileRead(const char *path, const char **reason) {
+static char *ReadUpTo(size_t most, const char *too_large, const char *path, const char **reason) {
   FILE *file = fopen(path, "rb");
-  char *bytes = file ? malloc(TEXT_MAX_BYTES + 1) : NULL, *text = NULL;
-  const size_t size = bytes ? fread(bytes, 1, TEXT_MAX_BYTES + 1, file) : 0;
+  char *bytes = file ? malloc(most + 1) : NULL, *text = NULL;
+  const size_t size = bytes ? fread(bytes, 1, most + 1, file) : 0;
   if (!bytes || ferror(file))
     *reason = strerror(errno);
-  else if (size > TEXT_MAX_BYTES)
-    *reason = "It is larger than 1 MiB";
+  else if (size > most)
+    *reason = too_large;
   else
     text = TextDecode(bytes, size, reason);
   free(bytes);
   if (file) (void)fclose(file);
   return text;
+}
+
+char *TextFileRead(const char *path, const char **reason) {
+  return ReadUpTo(1 << 20, "It is larger than 1 MiB", path, reason);
+}
+
+char *TextFileReadLarge(const char *path, const char **reason) {
+  return ReadUpTo(64 << 20, "It is larger than 64 MiB", path, reason);
 }
 
 /* `from` is at a #, and the word so far ends at `to`. With a blank and more text behind it, a # is

@@ -5,6 +5,7 @@
  *     spectrum.c   the wavevectors, and one measurement
  *     estimate.c   constants and errors, from the blocks of all chains
  *     checkpoint.c
+ *     draw.c, last_tilings.c   tilings for export
  *
  * A chain's random numbers depend on the seed, its number and its count of moves, so it takes the
  * same course on any rank and across a restart. */
@@ -75,6 +76,15 @@ typedef struct {
   Chain *chains;
 } Run;
 
+#define NO_TILING_FOUND                                                                            \
+  "No tiling of the box %s was found in many attempts, so it probably has none. Choose sides of "  \
+  "less strain, such as 8/5 or 13/8."
+
+static inline int64_t SweepMoves(const Box *box) {
+  const int nodes_per_move = 50;
+  return (int64_t)ceil(McExpectedNodes(box) / nodes_per_move);
+}
+
 static inline double *BlockOf(const Run *run, const Chain *chain, int64_t block) {
   return chain->blocks + block * run->columns;
 }
@@ -120,7 +130,13 @@ PetscErrorCode ChainsEstimate(const Tiling *tiling, const Spectrum *spectrum,
 PetscErrorCode RunWrite(const Run *run, Hdf5File *h5);
 PetscErrorCode RunRead(Run *run, Hdf5File *h5, const DeferredError *deferred);
 
-/* run.c. Makes every chain of this rank start afresh. */
+/* run.c */
+
+/* Sets the seed box too. A table stays NULL if memory runs out. */
+void RunCreateTables(Run *run);
+void RunDestroyTables(Run *run);
+
+/* Makes every chain of this rank start afresh. */
 PetscErrorCode RunReset(Run *run);
 
 #endif

@@ -6,7 +6,7 @@
 #include "phason/base/failure.h"
 #include "phason/base/progress.h"
 
-enum { NODES_PER_MOVE = 50, BLOCKS_PER_JUDGEMENT = 16 };
+enum { BLOCKS_PER_JUDGEMENT = 16 };
 
 /* A measurement costs as much as a sweep if it has about ten times this many wavevectors. */
 enum { WAVEVECTORS_PER_SWEEP = 64 };
@@ -55,22 +55,32 @@ PetscErrorCode RunReset(Run *run) {
   PetscFunctionReturn(0);
 }
 
+void RunCreateTables(Run *run) {
+  const McRequest *request = run->request;
+  run->seed_box = ChainSeedBox(&request->box);
+  run->seed_tables = run->tables =
+      BoxTablesCreate(&request->box, request->cell_energy, request->portable);
+  if (memcmp(&run->seed_box, &request->box, sizeof(Box)) != 0)
+    run->seed_tables = BoxTablesCreate(&run->seed_box, NULL, request->portable);
+}
+
+void RunDestroyTables(Run *run) {
+  if (run->seed_tables != run->tables) BoxTablesDestroy(run->seed_tables);
+  BoxTablesDestroy(run->tables);
+}
+
 static PetscErrorCode RunCreate(Run *run) {
   const McRequest *request = run->request;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(run->comm, &run->rank));
   PetscCallMPI(MPI_Comm_size(run->comm, &run->ranks));
-  run->seed_box = ChainSeedBox(&request->box);
-  run->seed_tables = run->tables =
-      BoxTablesCreate(&request->box, request->cell_energy, request->portable);
-  if (memcmp(&run->seed_box, &request->box, sizeof(Box)) != 0)
-    run->seed_tables = BoxTablesCreate(&run->seed_box, NULL, request->portable);
+  RunCreateTables(run);
   PetscCheck(run->tables && run->seed_tables, PETSC_COMM_SELF, PETSC_ERR_MEM,
              "There is no memory for the box's tables.");
   PetscCall(SpectrumCreate(&request->box, &run->spectrum));
   run->columns = COLUMN_POWERS + run->spectrum.term_count;
-  run->sweep_moves = (int64_t)ceil(McExpectedNodes(&request->box) / NODES_PER_MOVE);
+  run->sweep_moves = SweepMoves(&request->box);
   run->measurement_sweeps = PetscMax(run->spectrum.count / WAVEVECTORS_PER_SWEEP, 1);
   const int first = FirstChain(request->chains, run->ranks, run->rank);
   run->count = FirstChain(request->chains, run->ranks, run->rank + 1) - first;
@@ -91,8 +101,7 @@ static PetscErrorCode RunDestroy(Run *run) {
   }
   PetscCall(PetscFree(run->chains));
   PetscCall(SpectrumDestroy(&run->spectrum));
-  if (run->seed_tables != run->tables) BoxTablesDestroy(run->seed_tables);
-  BoxTablesDestroy(run->tables);
+  RunDestroyTables(run);
   PetscFunctionReturn(0);
 }
 
@@ -234,9 +243,7 @@ static PetscErrorCode Advance(Driver *driver, int64_t moves) {
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPI_INT64_T, MPI_SUM, run->comm));
     driver->growing = sums[1];
     driver->nodes = sums[2];
-    PetscCheck(!sums[3], run->comm, PETSC_ERR_NOT_CONVERGED,
-               "No tiling of the box %s was found in many attempts, so it probably has none. "
-               "Choose sides of less strain, such as 8/5 or 13/8.",
+    PetscCheck(!sums[3], run->comm, PETSC_ERR_NOT_CONVERGED, NO_TILING_FOUND,
                BoxSpell(&run->seed_box, 0, 3).text);
     if (!sums[0]) PetscFunctionReturn(0);
     PetscCall(Poll(driver));

@@ -8,7 +8,7 @@ enum { VALUE = KEY_MEASURED | KEY_NULLABLE, AMOUNT = VALUE | KEY_NOT_NEGATIVE };
 const ResultsKey COMMON_KEYS[] = {
     {"format", .holds = HOLDS_TEXT},
     {"format_version", .holds = HOLDS_WHOLE},
-    {"command", HOLDS_TEXT, .words = " solve sample scan cubes fit scatter plan export report "},
+    {"command", HOLDS_TEXT, .words = " solve sample scan cubes mc fit scatter plan export report "},
     {"tiling", .holds = HOLDS_TEXT},
     {"tiling_content", .holds = HOLDS_TEXT},
     {"base", .holds = HOLDS_TEXT},

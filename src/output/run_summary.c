@@ -63,6 +63,11 @@ bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_
     DeferError(deferred, PETSC_ERR_USER_INPUT, "It belongs to another problem, with %s.",
                HamiltonianSpell(&hamiltonian).text);
   AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
+  if (strcmp(ValueReadText(results, "command"), "mc") == 0) {
+    AppendMember(line, "sweeps", json_object_get(json_object_get(results, "sampling"), "sweeps"));
+    if (json_is_number(json_object_get(results, "K1")))
+      AppendMember(line, "K1", json_object_get(results, "K1"));
+  }
   if (hamiltonian.recorded && !summary->hamiltonian.recorded)
     TextAppend(line, RUN_SUMMARY_SIZE, "%swith %s", line[0] ? "  " : "",
                HamiltonianSpell(&hamiltonian).text);

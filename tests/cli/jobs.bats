@@ -29,8 +29,20 @@ sample -BASE 5/3
 CALLS
 }
 
+@test "the mc job takes a box or a first tiling in place of that default" {
+  export PHASON=$MOCK MOCK_COMMANDS=mc
+  bash "$JOBS/mc.sbatch" -chains 8
+  bash "$JOBS/mc.sbatch" --box=13/8
+  bash "$JOBS/mc.sbatch" -start box.xyz
+  diff calls.0 - <<'CALLS'
+mc -base 8/5 -chains 8
+mc --box=13/8
+mc -start box.xyz
+CALLS
+}
+
 @test "a command that the program lacks is named, and not run" {
-  for command in scan sample; do
+  for command in scan sample mc; do
     PHASON=$MOCK run -2 bash "$JOBS/$command.sbatch"
     [[ $output == *"has no command \"$command\""* && ! -e calls.0 ]]
   done

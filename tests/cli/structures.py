@@ -59,7 +59,12 @@ def volume(corners, faces):
 
 def check_faces(centres, sides, periodic):
     """Away from a tower's ends, each face belongs to exactly two cells."""
-    twins = (np.linalg.norm(separations(centres, centres, sides, periodic), axis=2) < 1e-6).sum(1)
+    # Twins share a key along x, so only those that do are compared.
+    keys = np.round(np.cos(2 * np.pi * centres[:, 0] / sides[0]), 5)
+    twins = np.zeros(len(centres), int)
+    for key in np.unique(keys):
+        apart = separations(centres[keys == key], centres[abs(keys - key) < 2e-5], sides, periodic)
+        twins[keys == key] = (np.linalg.norm(apart, axis=2) < 1e-6).sum(1)
     inside = periodic[2] | (abs(centres[:, 2] - sides[2] / 2) < sides[2] / 2 - B)
     assert inside.any() and (twins[inside] == 2).all() and (twins <= 2).all()
 

@@ -9,8 +9,9 @@
  * bytes pass as they are. Gives NULL and the reason for what is not text. The caller frees it. */
 char *TextDecode(const char *bytes, size_t size, const char **reason);
 
-/* The same for a file. */
+/* The same for a file of up to 1 MiB, and of up to 64. */
 char *TextFileRead(const char *path, const char **reason);
+char *TextFileReadLarge(const char *path, const char **reason);
 
 #define TEXT_BLANKS " \t\n\r\f\v"
 

@@ -19,6 +19,10 @@ typedef struct {
 /* The turn with the smallest base, which is by far the cheapest. */
 int CubesBestTurn(const Box *box);
 
+/* Whether the first `sides` sides are all as long as 8/5, and have little strain. A face with such
+ * sides has billions of surfaces, so no search need be tried. */
+bool CubesSidesAreLarge(const Box *box, int sides);
+
 /* Tilings that the box's symmetries map to each other. */
 typedef struct {
   int first, members; /* tilings are numbered from 1, class by class */
@@ -48,12 +52,16 @@ void CubesFree(Cubes *cubes);
 /* The class of the tiling with this number. */
 const CubeClass *CubesClassOf(const Cubes *cubes, int number);
 
-/* A number drawn with equal weights. */
-int CubesDrawNumber(const Cubes *cubes, int64_t seed);
+/* A number drawn with the weights exp(-E), for an energy of each kind of cell. */
+int CubesDrawNumber(const Cubes *cubes, const double cell_energy[TILING_MAX_KINDS], int64_t seed);
 
 /* The caller destroys *structure. */
 PetscErrorCode CubesStructure(Tiling *tiling, const Cubes *cubes, int number,
                               Structure **structure);
+
+/* The same for any tiling of a box. Its origin and order depend on the tiling alone. */
+PetscErrorCode StructureOfPacking(Tiling *tiling, const Box *box, const Packing *packing,
+                                  int symmetry, Structure **structure);
 
 /* The fluctuations of h(q) = sqrt(V) / N times the sum over the nodes of h exp(i q.r). */
 typedef struct {

@@ -36,6 +36,9 @@ int BoxTilingCount(const BoxTiling *tiling);
 /* The nodes whose links are not yet a whole star. */
 int BoxTilingOpenCount(const BoxTiling *tiling);
 
+/* Gives one of those, unless there is none. */
+bool BoxTilingFindOpen(const BoxTiling *tiling, Point *point);
+
 /* Whether no node is open, and the cells cover the box once. If so, it counts them by kind. */
 bool BoxTilingFills(const BoxTiling *tiling, double cells[TILING_MAX_KINDS]);
 

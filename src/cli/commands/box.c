@@ -43,26 +43,30 @@ PetscErrorCode BoxJobReadSides(BoxJob *run, const char *tower_advice) {
                "-base %s is not the face of a cube. Give all three sides, as in -box %sx3/2.%s",
                base, base, tower_advice);
   }
+  for (int axis = 0; axis < TILING_MAX_AXES; axis++)
+    PetscCheck(job->problem.field.mu[axis] == 0, job->comm, PETSC_ERR_USER_INPUT,
+               "The sides of a periodic box fix its strain, so a field has no effect: it gives all "
+               "tilings "
+               "the same weight. Leave out -mu.%s",
+               tower_advice);
+  run->request.turn = CubesBestTurn(box);
+  run->request.memory_bytes = job->limits.node_bytes;
+  run->request.portable = job->portable;
   if (BoxSymmetries(box) < BOX_MOST_SYMMETRIES)
     PetscCall(JobAddDetail(job, "box", json_string(BoxSpell(box, 0, 3).text)));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice) {
-  Job *job = &run->job;
-  bool has_field = false;
-  PetscFunctionBeginUser;
-  PetscCall(BoxJobReadSides(run, tower_advice));
-  for (int i = 0; i < TILING_MAX_AXES; i++) has_field |= job->problem.field.mu[i] != 0;
-  for (int i = 0; i < TILING_MAX_KINDS; i++) has_field |= job->problem.field.tile_energy[i] != 0;
-  PetscCheck(!has_field, job->comm, PETSC_ERR_USER_INPUT,
-             "The tilings of a periodic box all have the same weight here. Leave out -mu and "
-             "-cell_energy.%s",
-             tower_advice);
-  run->request.turn = CubesBestTurn(&run->request.box);
-  run->request.memory_bytes = job->limits.node_bytes;
-  run->request.portable = job->portable;
-  PetscFunctionReturn(0);
+PetscErrorCode BoxJobTakeSides(BoxJob *run, const Box *box) {
+  run->found_sides = BoxSpell(box, 0, 3);
+  if (!run->sides && !run->job.tiling.base) run->sides = run->found_sides.text;
+  return BoxJobReadSides(run, "");
+}
+
+bool BoxJobHasEnergies(const BoxJob *run) {
+  for (int kind = 0; kind < TILING_MAX_KINDS; kind++)
+    if (run->job.problem.field.tile_energy[kind] != 0) return true;
+  return false;
 }
 
 PetscErrorCode BoxJobSearch(void *state) {

@@ -8,7 +8,8 @@
 typedef struct {
   Job job;
   const char *sides;
-  double edge; /* 0 without -edge */
+  BoxName found_sides; /* in a file */
+  double edge;         /* 0 without -edge */
   CubesRequest request;
   Cubes cubes; /* on rank 0 */
 } BoxJob;
@@ -17,11 +18,14 @@ typedef struct {
 extern const Option SIDES_OPTIONS[], BOX_OPTIONS[];
 
 /* Collective. Takes the box from -box or a square -base. The problem gets the tiling on its sides
- * along x and y. `tower_advice` is empty, or a sentence for input that would suit a tower. */
+ * along x and y, and no field. `tower_advice` is empty, or a sentence for input that would suit a
+ * tower. */
 PetscErrorCode BoxJobReadSides(BoxJob *run, const char *tower_advice);
 
-/* The same for a box that is to be listed, which takes no field and no energies. */
-PetscErrorCode BoxJobRead(BoxJob *run, const char *tower_advice);
+/* The same, but `box` stands in if neither option is given. */
+PetscErrorCode BoxJobTakeSides(BoxJob *run, const Box *box);
+
+bool BoxJobHasEnergies(const BoxJob *run);
 
 /* These take a BoxJob. The search is for rank 0. */
 PetscErrorCode BoxJobSearch(void *state);

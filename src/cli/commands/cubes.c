@@ -14,7 +14,10 @@ static PetscErrorCode Analyse(void *state) {
 static PetscErrorCode ListCubes(void *state) {
   BoxJob *run = state;
   PetscFunctionBeginUser;
-  PetscCall(BoxJobRead(run, ""));
+  PetscCall(BoxJobReadSides(run, ""));
+  PetscCheck(!BoxJobHasEnergies(run), run->job.comm, PETSC_ERR_USER_INPUT,
+             "The tilings of a periodic box all have the same weight here. Leave out -cell_energy, "
+             "or use phason mc.");
   PetscCall(JobChooseFolder(&run->job));
   PetscCall(JobRunOnRoot(&run->job, "search", BoxJobSearch));
   PetscCall(JobRunOnRoot(&run->job, "analysis", Analyse));

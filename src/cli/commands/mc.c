@@ -1,12 +1,16 @@
 /* phason mc: Monte Carlo on a periodic box too large to list. */
 #include <float.h>
+#include <inttypes.h>
 
 #include "box.h"
 #include "phason/base/failure.h"
 #include "phason/output/mc_results.h"
+#include "phason/output/xyz_reader.h"
 
 typedef struct {
   BoxJob box;
+  const char *start_path;
+  XyzTiling start;
   McRequest request;
   McContext context;
   McEstimate estimate;
@@ -26,18 +30,40 @@ static const Option OPTIONS[] = {
      .refusal = "-target_error must lie between 0 and 1. It is relative: write 0.03 for 3%%."},
     {"-radius", "LO,HI", "of the balls that are refilled, in b links; the box sets the default",
      REALS(McJob, request.radius), .each = "the least and the greatest"},
+    {"-start", "FILE", "every chain starts from this exported XYZ, which also gives the box",
+     PATH(McJob, start_path)},
     {0}};
+
+/* Only rank 0 reads, so that all see the same nodes. */
+static PetscErrorCode ReadStart(McJob *run) {
+  Job *job = &run->box.job;
+  XyzTiling *start = &run->start;
+  DeferredError deferred = {0};
+  PetscFunctionBeginUser;
+  if (job->rank == 0) (void)XyzReadTiling(run->start_path, job->portable, start, &deferred);
+  PetscCall(DeferredErrorRaise(job->comm, &deferred));
+  PetscCallMPI(MPI_Bcast(start, (int)offsetof(XyzTiling, points), MPI_BYTE, 0, job->comm));
+  if (job->rank != 0) start->points = calloc(start->count, sizeof(Point));
+  PetscCheck(start->points, PETSC_COMM_SELF, PETSC_ERR_MEM, "There is no memory for -start.");
+  PetscCallMPI(MPI_Bcast(start->points, start->count * (int)sizeof(Point), MPI_BYTE, 0, job->comm));
+  PetscCall(BoxJobTakeSides(&run->box, &start->box));
+  PetscCheck(
+      memcmp(&run->box.request.box, &start->box, sizeof(Box)) == 0, job->comm, PETSC_ERR_USER_INPUT,
+      "%s, line 2: Its box is %s, and not %s. Leave out -box and -base, or give another file.",
+      run->start_path, BoxSpell(&start->box, 0, 3).text,
+      BoxSpell(&run->box.request.box, 0, 3).text);
+  PetscCall(JobAddDetail(job, "start", json_sprintf("%016" PRIx64, start->hash)));
+  run->request.start_count = start->count;
+  run->request.start = start->points;
+  PetscFunctionReturn(0);
+}
 
 static PetscErrorCode ReadRequest(McJob *run) {
   Job *job = &run->box.job;
   McRequest *request = &run->request;
   const double *radius = request->radius;
   PetscFunctionBeginUser;
-  PetscCall(BoxJobReadSides(&run->box, ""));
-  for (int axis = 0; axis < TILING_MAX_AXES; axis++)
-    PetscCheck(
-        job->problem.field.mu[axis] == 0, job->comm, PETSC_ERR_USER_INPUT,
-        "The sides of a periodic box fix its strain, so a field has no effect. Leave out -mu.");
+  PetscCall(run->start_path ? ReadStart(run) : BoxJobReadSides(&run->box, ""));
   request->box = run->box.request.box;
   request->seed = (uint64_t)job->seed;
   request->portable = job->portable;
@@ -141,7 +167,12 @@ static PetscErrorCode RunChains(void *state) {
   PetscFunctionReturn(code);
 }
 
+static PetscErrorCode Destroy(void *state) {
+  free(((McJob *)state)->start.points);
+  return BoxJobDestroy(state);
+}
+
 const Command MC_COMMAND = {"mc",           "Monte Carlo on a periodic box too large to list",
                             OPTIONS,        sizeof(McJob),
-                            RunChains,      BoxJobDestroy,
+                            RunChains,      Destroy,
                             .resumes = true};

@@ -39,6 +39,15 @@ int BoxTilingCount(const BoxTiling *tiling) { return tiling->count; }
 
 int BoxTilingOpenCount(const BoxTiling *tiling) { return tiling->open_count; }
 
+bool BoxTilingFindOpen(const BoxTiling *tiling, Point *point) {
+  const BoxNode *node;
+  FOR_EACH_NODE(node, tiling) {
+    *point = node->point;
+    if (node->star < 0) return true;
+  }
+  return false;
+}
+
 void BoxNodeSetLinks(BoxTiling *tiling, BoxNode *node, LinkSet links) {
   if (links == node->links) return;
   tiling->open_count -= node->star < 0;
