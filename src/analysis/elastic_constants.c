@@ -155,10 +155,11 @@ PetscErrorCode ExtrapolationFitConstants(const Tower *towers, int count, Extrapo
   for (Quantity quantity = 0; quantity < ELASTIC_QUANTITIES; quantity++)
     result->pairs_limit[quantity] = PairsLimit(result->paired, quantity);
   PetscCall(FitLimits(result->pairs_limit, &result->pairs_constants));
-  PetscCall(FitLimits(result->limit, &result->constants));
-  Cover(&result->constants.k1, result->pairs_constants.k1);
-  Cover(&result->constants.k2, result->pairs_constants.k2);
-  Cover(&result->constants.ratio, result->pairs_constants.ratio);
+  PetscCall(FitLimits(result->limit, &result->tower_constants));
+  Cover(&result->tower_constants.k1, result->pairs_constants.k1);
+  Cover(&result->tower_constants.k2, result->pairs_constants.k2);
+  Cover(&result->tower_constants.ratio, result->pairs_constants.ratio);
+  result->constants = result->tower_constants;
   PetscFunctionReturn(0);
 }
 

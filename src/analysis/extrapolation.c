@@ -38,6 +38,7 @@ static bool IsEntropy(Quantity quantity) {
  *
  *     for strips of width a:  1, a^-2, |B|^2, a^-p
  *     for the entropies:      1, a^-p, B^2, D^2     (they are greatest at B = 0)
+ *     for their remainder:    1, a^-p
  *     for all else:           1, B, a^-p, D */
 static void Terms(const Trend *trend, double area, const double strain[TILING_MAX_AXES],
                   double terms[TREND_TERMS]) {
@@ -47,6 +48,7 @@ static void Terms(const Trend *trend, double area, const double strain[TILING_MA
                                        {1, size, b * b, d * d},
                                        {1, b, size, d}};
   memcpy(terms, laws[trend->of_strips ? 0 : IsEntropy(trend->quantity) ? 1 : 2], sizeof *laws);
+  if (trend->of_remainder) terms[2] = terms[3] = 0;
 }
 
 double TrendAt(const Trend *trend, double area, const double base_strain[TILING_MAX_AXES]) {
@@ -107,13 +109,16 @@ static PetscErrorCode Regress(Regression *r, Trend *trend) {
   PetscFunctionReturn(0);
 }
 
-/* The limit is NaN unless two towers that have the quantity differ in its leading correction. */
-static PetscErrorCode FitTrend(const Tower *towers, int count, Quantity quantity, double power,
-                               Trend *trend) {
+/* Fits a trend of the given law. The limit is NaN unless two towers that have the quantity differ
+ * in its leading correction. */
+static PetscErrorCode FitTrend(const Tower *towers, int count, Trend law, Trend *trend) {
+  const Quantity quantity = law.quantity;
+  const double falling = law.of_remainder ? law.power : scatter_power[law.of_strips];
   Regression r = {0};
 
   PetscFunctionBeginUser;
-  *trend = (Trend){quantity, towers->form == TOWER_STRIP, power, .limit = NOT_MEASURED};
+  *trend = law;
+  trend->limit = NOT_MEASURED;
   PetscCall(PetscMalloc6(count, &r.all_terms, count * TREND_TERMS, &r.design, count, &r.data, count,
                          &r.data_error, count, &r.scatter_factor, count, &r.error));
   for (const Tower *tower = towers; tower < towers + count; tower++) {
@@ -123,7 +128,7 @@ static PetscErrorCode FitTrend(const Tower *towers, int count, Quantity quantity
     Terms(trend, tower->area, tower->base_strain, r.all_terms[row]);
     r.data[row] = measured.value;
     r.data_error[row] = measured.error;
-    r.scatter_factor[row] = pow(tower->area, -scatter_power[trend->of_strips]);
+    r.scatter_factor[row] = pow(tower->area, -falling);
     /* It is A3 that scatters, and a small B magnifies that. */
     if (quantity == COUPLING) r.scatter_factor[row] /= fabs(2 * MeanBaseStrain(tower));
   }
@@ -132,22 +137,29 @@ static PetscErrorCode FitTrend(const Tower *towers, int count, Quantity quantity
   PetscFunctionReturn(code);
 }
 
+PetscErrorCode ExtrapolationFitRemainder(const Tower *towers, int count, double power,
+                                         Trend *trend) {
+  return FitTrend(towers, count, (Trend){ENTROPY, .of_remainder = true, .power = power}, trend);
+}
+
 /* The first power gives the value, unless another halves the scatter. The others, and a fit without
  * the smallest third of the towers, add their mean square distance from it to the variance. */
 static PetscErrorCode Extrapolate(const Tower *towers, int count, Quantity quantity, Trend *best,
                                   Measured *limit) {
-  const bool strips = towers->form == TOWER_STRIP;
+  const bool strips = count && towers->form == TOWER_STRIP;
   const int tried = IsEntropy(quantity) || strips ? POWERS : POWERS - 1;
-  Trend fits[POWERS + 1];
+  Trend fits[POWERS + 1], law = {quantity, .of_strips = strips};
   double squares = 0;
   int others = -1;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < tried; i++) {
-    PetscCall(FitTrend(towers, count, quantity, powers[strips][i], &fits[i]));
+    law.power = powers[strips][i];
+    PetscCall(FitTrend(towers, count, law, &fits[i]));
     if (i == 0 || fits[i].scatter < fmin(best->scatter, fits[0].scatter / 2)) *best = fits[i];
   }
-  PetscCall(FitTrend(towers + count / 3, count - count / 3, quantity, best->power, &fits[tried]));
+  law.power = best->power;
+  PetscCall(FitTrend(towers + count / 3, count - count / 3, law, &fits[tried]));
   for (int i = 0; i <= tried; i++) {
     if (!isfinite(fits[i].limit.value)) continue;
     squares += pow(fits[i].limit.value - best->limit.value, 2);
@@ -160,10 +172,11 @@ static PetscErrorCode Extrapolate(const Tower *towers, int count, Quantity quant
 
 PetscErrorCode ExtrapolationMake(const Tower *towers, int count, Extrapolation *result) {
   PetscFunctionBeginUser;
-  *result = (Extrapolation){0};
+  *result = (Extrapolation){.errors_apart = NAN};
   for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
     PetscCall(
         Extrapolate(towers, count, quantity, &result->trend[quantity], &result->limit[quantity]));
+  result->entropy_law.by_powers = result->limit[ENTROPY];
   PetscCall(ExtrapolationFitConstants(towers, count, result));
   for (const Tower *tower = towers; tower < towers + count; tower++)
     result->softer_along_x +=

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "phason/output/fit_report.h"
+#include "fit_boxes.h"
 #include "phason/tiling/golden.h"
 #include "results_parts.h"
 
@@ -23,6 +23,8 @@ const Published RHOMBOHEDRA = {{0.24, 0.02}, {0.81, 0.01}, {0.495, 0.02}, 0.6498
 
 /* By the degrees of freedom: the chi squared that is exceeded one time in twenty. */
 static const double agreeing_chi_squared[] = {0, 3.84, 5.99};
+
+enum { SIZES_TO_SETTLE = 3 };
 
 Text TextOfMeasured(Measured measured) {
   const double value = fabs(measured.value) < 1e-12 ? 0 : measured.value, error = measured.error;
@@ -45,9 +47,7 @@ Measured StiffnessOfCompliance(Measured compliance) {
 /* The b link of the canonical cells is tau^3 times as long as its perp part. A basis vector, which
  * is the edge of the rhombohedra, is as long. */
 Measured FitCostPerNode(const TowerSet *towers, const Extrapolation *fit) {
-  const bool cells =
-      strcmp(towers->tiling, PROBLEM_DEFAULT_TILING) == 0 || strcmp(towers->tiling, "cells") == 0;
-  return ExtrapolationCostPerNode(fit, cells ? pow(GOLDEN_TAU, -3)
+  return ExtrapolationCostPerNode(fit, TowerSetIsOfCells(towers) ? pow(GOLDEN_TAU, -3)
                                        : strcmp(towers->tiling, "rhombohedra") == 0 ? 1
                                                                                     : NAN);
 }
@@ -64,11 +64,22 @@ static const char *Answer(bool yes, Certainty certainty) {
   return yes ? "yes" : "no";
 }
 
+/* Of the sign of a value from the best constants. Three sizes of box can settle it, and so can
+ * towers that settle it by themselves. */
+static Certainty CertaintyOfBest(const Extrapolation *fit, Measured best, Measured of_towers) {
+  const Trend *trend = &fit->trend[COMPLIANCE_X];
+  const bool sure = fit->box_sizes >= SIZES_TO_SETTLE ||
+                    (ExtrapolationCertainty(of_towers, trend) == ANSWER_SETTLED &&
+                     best.value * of_towers.value > 0);
+  const double errors = fabs(best.value) / best.error;
+  return errors >= 3 && sure ? ANSWER_SETTLED : errors >= 2 ? ANSWER_LIKELY : ANSWER_OPEN;
+}
+
 static Text Distance(Measured measured, Certainty certainty) {
   const double errors = fabs(measured.value) / measured.error;
   if (!isfinite(measured.value)) return TextFormat("These towers do not fix it.");
   const char *caveat =
-      errors >= 3 && certainty != ANSWER_SETTLED ? ", but few towers stand behind that error" : "";
+      errors >= 3 && certainty != ANSWER_SETTLED ? ", but few sizes stand behind that error" : "";
   return errors > 99
              ? TextFormat("It is %.40s, far from zero%s.", TextOfMeasured(measured).text, caveat)
              : TextFormat("It is %.40s, %.1f errors from zero%s.", TextOfMeasured(measured).text,
@@ -76,7 +87,7 @@ static Text Distance(Measured measured, Certainty certainty) {
 }
 
 static Finding AgreementFinding(const Extrapolation *fit) {
-  const Constants *constants = &fit->constants;
+  const Constants *constants = &fit->tower_constants;
   Finding finding = {"two_constants_suffice", "Do two constants fit the four quantities?", "open",
                      TextFormat("Too few of the quantities are known to test that.")};
   if (constants->spare < 1 || !isfinite(constants->k1.value)) return finding;
@@ -92,36 +103,58 @@ static Finding AgreementFinding(const Extrapolation *fit) {
   return finding;
 }
 
-static Finding StabilityFinding(const Extrapolation *fit) {
-  const Measured ratio = fit->constants.ratio;
-  const double margin =
-      fmin(ratio.value - ELASTICITY_LEAST_RATIO, ELASTICITY_MOST_RATIO - ratio.value);
-  const Certainty certainty =
-      ExtrapolationCertainty((Measured){margin, ratio.error}, &fit->trend[COMPLIANCE_X]);
-  return (Finding){
-      "stable", "Is the tiling stable to uniform strain?", Answer(margin > 0, certainty),
-      TextFormat("K2/K1 is %.40s. Uniform strain is stable from -3/5 to 3/4, and phason waves "
-                 "from -3/4 to 3/4.",
-                 isnan(ratio.value) ? "not known" : TextOfMeasured(ratio).text)};
+static Measured MarginOfStability(Measured ratio) {
+  return (Measured){fmin(ratio.value - ELASTICITY_LEAST_RATIO, ELASTICITY_MOST_RATIO - ratio.value),
+                    ratio.error};
 }
 
-void FitFindings(const TowerSet *towers, const Extrapolation *fit, Finding findings[FIT_FINDINGS]) {
-  const Measured k2 = fit->constants.k2, entropy = fit->limit[ENTROPY];
-  const Certainty k2_sign = ExtrapolationCertainty(k2, &fit->trend[COMPLIANCE_X]);
+static Finding StabilityFinding(const Extrapolation *fit) {
+  const Measured ratio = fit->constants.ratio, margin = MarginOfStability(ratio);
+  const Certainty certainty =
+      CertaintyOfBest(fit, margin, MarginOfStability(fit->tower_constants.ratio));
+  const double above = (ratio.value - ELASTICITY_LEAST_RATIO) / ratio.error;
+  const Text side = fabs(above) < 99 ? TextFormat(", %.1f errors %s -3/5", fabs(above),
+                                                  above > 0 ? "above" : "below")
+                                     : (Text){""};
+  return (Finding){
+      "stable", "Is the tiling stable to uniform strain?", Answer(margin.value > 0, certainty),
+      TextFormat("K2/K1 is %.40s%s. Uniform strain is stable from -3/5 to 3/4, and phason waves "
+                 "from -3/4 to 3/4.",
+                 isnan(ratio.value) ? "not known" : TextOfMeasured(ratio).text, side.text)};
+}
+
+static Finding BoxesFinding(const Extrapolation *fit) {
+  const double apart = fit->errors_apart;
+  const bool agree = apart < AGREEING_ERRORS;
+  return (Finding){"boxes_agree_with_towers", "Do the boxes agree with the towers?",
+                   Answer(agree, agree || apart >= 3 ? ANSWER_SETTLED : ANSWER_LIKELY),
+                   TextFormat("K1, K2 and their ratio differ by at most %.1f errors, so %s.", apart,
+                              agree ? "the two are combined" : "the boxes' are taken alone")};
+}
+
+int FitFindings(const TowerSet *towers, const Extrapolation *fit, Finding findings[FIT_FINDINGS]) {
+  /* The entropy's sign is judged without elastic theory, which presumes a random tiling. */
+  const Measured k2 = fit->constants.k2, entropy = fit->entropy_law.by_powers;
+  const Certainty k2_sign = CertaintyOfBest(fit, k2, fit->tower_constants.k2);
   const Certainty entropy_sign = ExtrapolationCertainty(entropy, &fit->trend[ENTROPY]);
   findings[0] =
       (Finding){"K2_negative", "Is K2 negative?", Answer(k2.value < 0, k2_sign),
                 TextFormat("%.200s C1 is below C2, as a negative K2 requires, on %d of %d towers.",
                            Distance(k2, k2_sign).text, fit->softer_along_x, towers->count)};
+  if (!towers->count) findings[0].reason = Distance(k2, k2_sign);
   /* An entropy cannot be negative, so a fit that says so shows only that the law does not hold. */
-  findings[1] =
-      (Finding){"entropy_positive", "Is S_V above zero in the limit?",
-                Answer(true, entropy.value > 0 ? entropy_sign : ANSWER_OPEN),
-                TextFormat("%.200s This assumes that the excess falls as a power of the area, from "
-                           "-1/2 to -3/2. It is evidence, and no proof.",
-                           Distance(entropy, entropy_sign).text)};
+  findings[1] = (Finding){
+      "entropy_positive", "Is S_V above zero in the limit?",
+      Answer(true, entropy.value > 0 ? entropy_sign : ANSWER_OPEN),
+      TextFormat("%s%.200s This assumes that the excess falls as a power of the area, from "
+                 "-1/2 to -3/2. It is evidence, and no proof.",
+                 fit->entropy_law.used ? "Here it is fitted without elastic theory. " : "",
+                 Distance(entropy, entropy_sign).text)};
   findings[2] = AgreementFinding(fit);
   findings[3] = StabilityFinding(fit);
+  if (isnan(fit->errors_apart)) return FIT_FINDINGS - 1;
+  findings[4] = BoxesFinding(fit);
+  return FIT_FINDINGS;
 }
 
 Text FindingHeadline(const Finding *finding) {
@@ -168,7 +201,9 @@ static json_t *Agreement(const Constants *constants) {
 }
 
 static void AddJudgement(json_t **tree, const TowerSet *towers, const Extrapolation *fit) {
-  ValueSet(tree, "agreement", Agreement(&fit->constants));
+  ValueSet(tree, "agreement", Agreement(&fit->tower_constants));
+  FitAddBoxes(tree, towers, fit);
+  FitAddEntropyLaw(tree, towers, fit);
   ValueSet(tree, "stability",
            json_pack("{s[ff] s[ff]}", "uniform_strain", ELASTICITY_LEAST_RATIO,
                      ELASTICITY_MOST_RATIO, "waves", -ELASTICITY_MOST_RATIO,
@@ -178,8 +213,8 @@ static void AddJudgement(json_t **tree, const TowerSet *towers, const Extrapolat
                      "delta_f_per_node", RhombohedraCostPerNode().value));
   Finding findings[FIT_FINDINGS];
   json_t *answers = json_object();
-  FitFindings(towers, fit, findings);
-  for (const Finding *finding = findings; finding < findings + FIT_FINDINGS; finding++)
+  const int count = FitFindings(towers, fit, findings);
+  for (const Finding *finding = findings; finding < findings + count; finding++)
     ValueSet(&answers, finding->key,
              json_pack("{ss ss}", "answer", finding->answer, "reason", finding->reason.text));
   ValueSet(tree, "findings", answers);
@@ -225,7 +260,7 @@ json_t *FitResults(const Problem *problem, const RunSet *runs, const TowerSet *t
   ValueSet(&both.values, "trends", trends);
   json_t *sources = json_array();
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (RunIsTower(run)) ValueAppend(&sources, Source(run));
+    if (RunIsForFit(run)) ValueAppend(&sources, Source(run));
   ValueSet(&both.values, "sources", sources);
   ValueSet(&both.values, "unread", json_incref(runs->unread));
   return both.values;
@@ -259,10 +294,7 @@ void FitPrintEntropies(const TowerSet *towers, const Extrapolation *fit) {
   HamiltonianPrint(&towers->hamiltonian);
 }
 
-void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
-  Finding findings[FIT_FINDINGS];
-  printf("Limits of the %s tiling, from %d towers\n", towers->tiling, towers->count);
-  HamiltonianPrint(&towers->hamiltonian);
+static void PrintTowers(const TowerSet *towers) {
   printf("  %-10s %8s %8s %14s %14s %14s %14s %14s\n", "base", "area", "B", "S_V", "A3", "C1", "C2",
          "C3");
   for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
@@ -273,10 +305,13 @@ void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
       PrintCell(StiffnessOfCompliance(tower->quantity[COMPLIANCE_X + axis]));
     printf("%s\n", tower->stored ? "  stored" : "");
   }
+  printf("\n");
+}
 
-  const Constants *weighted = &fit->constants, *pairs = &fit->pairs_constants;
-  printf("\n  %-28s %14s %14s %14s\n", "in the limit", "weighted fit", "paper's rule",
-         "from K1, K2");
+static void PrintLimits(const TowerSet *towers, const Extrapolation *fit) {
+  const Constants *weighted = &fit->tower_constants, *pairs = &fit->pairs_constants;
+  printf("  %-28s %14s %14s %14s\n", towers->box_count ? "the towers' limit" : "in the limit",
+         "weighted fit", "paper's rule", "from K1, K2");
   PrintRow("K1", (Measured[]){weighted->k1, pairs->k1}, 2);
   PrintRow("K2", (Measured[]){weighted->k2, pairs->k2}, 2);
   PrintRow("K2/K1", (Measured[]){weighted->ratio, pairs->ratio}, 2);
@@ -292,8 +327,24 @@ void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
   PrintRow("Delta F_N", (Measured[]){FitCostPerNode(towers, fit)}, 1);
   if (HamiltonianIsPlain(&towers->hamiltonian))
     PrintRow("  of rhombohedra, published", (Measured[]){RhombohedraCostPerNode()}, 1);
+}
+
+void FitPrint(const TowerSet *towers, const Extrapolation *fit) {
+  Finding findings[FIT_FINDINGS];
+  printf("Limits of the %s tiling, from %d tower%s", towers->tiling, towers->count,
+         towers->count == 1 ? "" : "s");
+  if (towers->box_count)
+    printf(" and %d run%s of mc", towers->box_count, towers->box_count == 1 ? "" : "s");
+  printf("\n");
+  HamiltonianPrint(&towers->hamiltonian);
+  if (towers->count) PrintTowers(towers);
+  if (towers->count >= 2) PrintLimits(towers, fit);
+  if (towers->count >= 2 && towers->box_count) printf("\n");
+  FitPrintBoxes(towers, fit);
+  if (fit->entropy_law.used) printf("\n");
+  FitPrintEntropyLaw(towers, fit);
   printf("\nBrackets hold one standard error in the last digits.\n");
-  FitFindings(towers, fit, findings);
-  for (const Finding *finding = findings; finding < findings + FIT_FINDINGS; finding++)
+  const int count = FitFindings(towers, fit, findings);
+  for (const Finding *finding = findings; finding < findings + count; finding++)
     printf("\n%s\n  %s\n", FindingHeadline(finding).text, finding->reason.text);
 }

@@ -280,7 +280,8 @@ static bool CheckOnBase(Check *check, const Scope *top, const char *command) {
   const json_t *tree = top->object;
   const TilingRequest request = {.name = ValueReadText(tree, "tiling"),
                                  .base = ValueReadText(tree, "base")};
-  const bool box = strcmp(command, "cubes") == 0, sample = strcmp(command, "sample") == 0;
+  const bool chains = strcmp(command, "mc") == 0;
+  const bool box = chains || strcmp(command, "cubes") == 0, sample = strcmp(command, "sample") == 0;
   const bool sized = box || (json_object_get(tree, "area") && json_object_get(tree, "base_strain"));
   char message[TILING_MESSAGE_SIZE] = "";
   Tiling *tiling = NULL;
@@ -298,7 +299,8 @@ static bool CheckOnBase(Check *check, const Scope *top, const char *command) {
   }
   if (ok && sample && strcmp(ValueReadText(tree, "method"), "exact") == 0)
     ok = Refuse(check, top, "method", "has \"exact\", and the command sample gives \"sampled\".");
-  ok = ok && CheckState(check, top, sample || !strcmp(ValueReadText(tree, "method"), "sampled"));
+  if (ok && !chains)
+    ok = CheckState(check, top, sample || !strcmp(ValueReadText(tree, "method"), "sampled"));
   ok = ok && (!tiling || CompleteFromShape(check, &tiling->shape)) &&
        (!sample || SetDefault(check, "method", json_string("sampled"))) &&
        SetDefault(check, "mu", ValueNumbers((Field){0}.mu, check->axes)) &&

@@ -127,6 +127,56 @@ static const ResultsKey CUBES_KEYS[] = {{"box", .holds = HOLDS_TEXT},
                                         {.name = "search"},
                                         {.members = STATE_KEYS}};
 
+static const ResultsKey STATISTICAL_KEYS[] = {{"K1", HOLDS_NUMBER, .rules = AMOUNT},
+                                              {"K2", HOLDS_NUMBER, .rules = AMOUNT},
+                                              {"ratio", HOLDS_NUMBER, .rules = AMOUNT},
+                                              {0}};
+
+static const ResultsKey CHAINS_KEYS[] = {
+    {"statistical_error", HOLDS_OBJECT, .members = STATISTICAL_KEYS},
+    {.name = "finished"},
+    {.name = "sweeps"},
+    {.name = "moves"},
+    {.name = "radius"},
+    {.name = "changed"},
+    {.name = "given_up"},
+    {.name = "r_hat"},
+    {.name = "warnings"},
+    {0}};
+
+static const ResultsKey SHELL_KEYS[] = {{"q", HOLDS_NUMBER, .rules = KEY_NEEDED | KEY_POSITIVE},
+                                        {"K1", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
+                                        {"K2", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
+                                        {"ratio", HOLDS_NUMBER, .rules = VALUE},
+                                        {"error", .holds = HOLDS_OBJECT},
+                                        {.name = "wavevectors"},
+                                        {.name = "settled"},
+                                        {.name = "autocorrelation_sweeps"},
+                                        {.name = "burn_in_sweeps"},
+                                        {0}};
+
+static const ResultsKey MC_KEYS[] = {
+    {"box", HOLDS_TEXT, .rules = KEY_NEEDED},
+    {"volume", HOLDS_NUMBER, .rules = KEY_NEEDED | KEY_POSITIVE},
+    {"node_density", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED | KEY_POSITIVE},
+    {"K1", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
+    {"K2", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
+    {"ratio", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
+    {"error", HOLDS_OBJECT, .rules = KEY_NEEDED},
+    {"seed", .holds = HOLDS_WHOLE},
+    {"shells", HOLDS_OBJECTS, .members = SHELL_KEYS},
+    {"sampling", HOLDS_OBJECT, .members = CHAINS_KEYS},
+    {"perp_variance", .rules = KEY_MEASURED},
+    {"debye_waller", .rules = KEY_MEASURED},
+    {"debye_waller_angstrom2", .rules = KEY_MEASURED},
+    {.name = "method"},
+    {.name = "chains"},
+    {.name = "radius"},
+    {.name = "sides"},
+    {.name = "edge"},
+    {.name = "mixing"},
+    {.members = STATE_KEYS}};
+
 static const ResultsKey FIT_KEYS[] = {{"K1", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
                                       {"K2", HOLDS_NUMBER, .rules = VALUE | KEY_NEEDED},
                                       {"ratio", HOLDS_NUMBER, .rules = VALUE},
@@ -136,6 +186,10 @@ static const ResultsKey FIT_KEYS[] = {{"K1", HOLDS_NUMBER, .rules = VALUE | KEY_
                                       {"error", .holds = HOLDS_OBJECT},
                                       {.name = "method"},
                                       {.name = "agreement"},
+                                      {.name = "constants_from"},
+                                      {.name = "towers"},
+                                      {.name = "boxes"},
+                                      {.name = "entropy_law"},
                                       {.name = "stability"},
                                       {.name = "rhombohedra"},
                                       {.name = "findings"},
@@ -165,7 +219,8 @@ const ResultsKey *ResultsKeysOf(const char *command) {
     const char *command;
     const ResultsKey *keys;
   } lists[] = {{"solve", TOWER_KEYS}, {"sample", TOWER_KEYS}, {"scan", SCAN_KEYS},
-               {"cubes", CUBES_KEYS}, {"fit", FIT_KEYS},      {"scatter", SCATTER_KEYS}};
+               {"cubes", CUBES_KEYS}, {"fit", FIT_KEYS},      {"scatter", SCATTER_KEYS},
+               {"mc", MC_KEYS}};
   for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
     if (strcmp(command, lists[i].command) == 0) return lists[i].keys;
   return NULL;

@@ -30,6 +30,8 @@ bool RunIsTower(const Run *run) {
   return RunIs(run, "solve") || RunIs(run, "sample") || RunIs(run, "scan");
 }
 
+bool RunIsForFit(const Run *run) { return RunIsTower(run) || RunIs(run, "mc"); }
+
 Hamiltonian RunHamiltonian(const Run *run) { return HamiltonianRead(run->results); }
 
 static bool IsBesideProblem(const char *path) {

@@ -1,8 +1,10 @@
-/* Picks, from a set of runs, the best values for each base. */
+/* Picks, from a set of runs, the best values for each base, and the boxes that have errors. */
 #include <math.h>
 #include <string.h>
 
 #include "phason/output/fit_report.h"
+#include "phason/output/values.h"
+#include "phason/tiling/packing.h"
 
 static TowerForm FormOf(const Run *run) {
   if (RunValue(run, "dimension", 0).value == 2) return TOWER_STRIP;
@@ -11,9 +13,19 @@ static TowerForm FormOf(const Run *run) {
   return icosahedral ? TOWER_ICOSAHEDRAL : TOWER_OTHER_SOLID;
 }
 
+static const char *ReasonToLeaveOutBox(const Run *run) {
+  for (int which = 0; which < BOX_CONSTANTS; which++) {
+    const Measured measured = RunValue(run, BOX_CONSTANT_KEYS[which], 0);
+    if (!isfinite(measured.value + measured.error) || !isnormal(pow(measured.error, 2)))
+      return "its chains give K1 and K2 no error";
+  }
+  return RunValue(run, "K1", 0).value > 0 ? NULL : "its K1 is not above zero";
+}
+
 static const char *ReasonToLeaveOut(const Run *run) {
   const Hamiltonian hamiltonian = RunHamiltonian(run);
   if (HamiltonianHasField(&hamiltonian)) return "it is in a field";
+  if (RunIs(run, "mc")) return ReasonToLeaveOutBox(run);
   if (json_is_false(json_object_get(run->results, "finished"))) return "it is not finished";
   if (strcmp(RunText(run, "protocol"), "layer") == 0) return "it weighs tilings by the layer";
   if (!isfinite(RunValue(run, "entropy_per_volume", 0).value)) return "it gives no entropy";
@@ -31,8 +43,12 @@ static const char *ReasonToLeaveOut(const Run *run) {
   return doubts ? "its sampling is too rough to trust its errors" : NULL;
 }
 
+static bool Counts(const Run *run, const char *tiling) {
+  return RunIsForFit(run) && !run->left_out && strcmp(RunText(run, "tiling"), tiling) == 0;
+}
+
 bool RunCountsFor(const Run *run, const char *tiling) {
-  return RunIsTower(run) && !run->left_out && strcmp(RunText(run, "tiling"), tiling) == 0;
+  return RunIsTower(run) && Counts(run, tiling);
 }
 
 static bool IsPlain(const Run *run) {
@@ -45,7 +61,7 @@ static void KeepOneEnsemble(RunSet *runs, TowerSet *towers) {
   const char *tiling = towers->tiling;
   const Run *reference = NULL;
   for (Run *run = runs->list; run < runs->list + runs->count; run++) {
-    if (!RunCountsFor(run, tiling)) continue;
+    if (!Counts(run, tiling)) continue;
     towers->sides = TilingWordForBase(RunText(run, "base"));
     run->left_out = ReasonToLeaveOut(run);
     if (!run->left_out && (!reference || (IsPlain(run) && !IsPlain(reference)))) reference = run;
@@ -54,7 +70,7 @@ static void KeepOneEnsemble(RunSet *runs, TowerSet *towers) {
   towers->hamiltonian = RunHamiltonian(reference);
   for (Run *run = runs->list; run < runs->list + runs->count; run++) {
     const Hamiltonian hamiltonian = RunHamiltonian(run);
-    if (!RunCountsFor(run, tiling)) continue;
+    if (!Counts(run, tiling)) continue;
     if (!HamiltonianEqual(&hamiltonian, &towers->hamiltonian))
       run->left_out = "it has other cell energies";
     if (FormOf(run) != FormOf(reference)) run->left_out = "its sides are of another form";
@@ -100,7 +116,18 @@ static bool SameBase(const Run *one, const Run *other) {
           Near(one, other, "entropy_per_volume"));
 }
 
+/* A base's sides are the first two of a box. */
+static double AspectOf(const char *base) {
+  char message[TILING_MESSAGE_SIZE];
+  Box box;
+  if (BoxParse(TextFormat(strchr(base, 'x') ? "%sx1/1" : "%s", base).text, &box, message) !=
+      TILING_OK)
+    return 0;
+  return BoxLength(&box, 0) / BoxLength(&box, 1);
+}
+
 static void ReadAreaAndStrain(const Run *run, Tower *tower) {
+  tower->aspect = AspectOf(tower->base);
   tower->area = RunValue(run, "area", 0).value;
   for (int i = 0; i < TILING_MAX_AXES; i++) {
     const double strain = RunValue(run, "base_strain", i).value;
@@ -158,9 +185,54 @@ static int CompareAreas(const void *left, const void *right) {
   return strcmp(one->base, other->base);
 }
 
+static SampledBox ReadBox(const Run *run) {
+  const json_t *statistical =
+      json_object_get(json_object_get(run->results, "sampling"), "statistical_error");
+  SampledBox box = {.volume = RunValue(run, "volume", 0).value};
+  box.nodes = box.volume * RunValue(run, "node_density", 0).value;
+  TextAppend(box.name, sizeof box.name, "%s", RunText(run, "box"));
+  for (int which = 0; which < BOX_CONSTANTS; which++) {
+    const double error = ValueReadMember(statistical, BOX_CONSTANT_KEYS[which], 0);
+    box.constant[which] = RunValue(run, BOX_CONSTANT_KEYS[which], 0);
+    box.statistical[which] = isfinite(error) ? error : 0;
+  }
+  return box;
+}
+
+/* Runs of one box and seed share their chains, so only the one with the least error counts. */
+static bool BoxGivesWay(const Run *run, const Run *rival) {
+  const double error = RunValue(run, "K1", 0).error, rival_error = RunValue(rival, "K1", 0).error;
+  const bool seeded =
+      json_object_get(run->results, "seed") && json_object_get(rival->results, "seed");
+  if (strcmp(RunText(run, "box"), RunText(rival, "box")) != 0 || (seeded && !SameSeed(run, rival)))
+    return false;
+  return error != rival_error ? error > rival_error : run > rival;
+}
+
+static void GatherBoxes(RunSet *runs, TowerSet *towers) {
+  for (Run *run = runs->list; run < runs->list + runs->count; run++) {
+    if (!RunIs(run, "mc") || !Counts(run, towers->tiling)) continue;
+    for (const Run *rival = runs->list; rival < runs->list + runs->count; rival++)
+      if (RunIs(rival, "mc") && Counts(rival, towers->tiling) && BoxGivesWay(run, rival))
+        run->left_out = "another run of its box and seed is as good or better";
+    if (run->left_out) continue;
+    const SampledBox box = ReadBox(run);
+    int place = towers->box_count++;
+    for (; place > 0 && towers->boxes[place - 1].volume > box.volume; place--) {
+      towers->boxes[place] = towers->boxes[place - 1];
+      towers->box_runs[place] = towers->box_runs[place - 1];
+    }
+    towers->boxes[place] = box;
+    towers->box_runs[place] = run;
+  }
+}
+
 bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred) {
-  *towers = (TowerSet){tiling, "base", .list = calloc(runs->count + 1, sizeof(Tower))};
-  if (!towers->list) return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
+  *towers = (TowerSet){tiling, "base", .list = calloc(runs->count + 1, sizeof(Tower)),
+                       .boxes = calloc(runs->count + 1, sizeof(SampledBox)),
+                       .box_runs = calloc(runs->count + 1, sizeof(Run *))};
+  if (!towers->list || !towers->boxes || !towers->box_runs)
+    return DEFER_FAILURE(deferred, PETSC_ERR_MEM, "There is no memory left.");
   KeepOneEnsemble(runs, towers);
   for (Run *run = runs->list; run < runs->list + runs->count; run++)
     for (const Run *rival = runs->list; rival < runs->list + runs->count; rival++)
@@ -172,5 +244,28 @@ bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, Deferred
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
     if (RunCountsFor(run, tiling)) AddRun(run, towers);
   qsort(towers->list, towers->count, sizeof(Tower), CompareAreas);
+  GatherBoxes(runs, towers);
   return true;
+}
+
+bool TowerSetIsOfCells(const TowerSet *towers) {
+  return strcmp(towers->tiling, PROBLEM_DEFAULT_TILING) == 0 ||
+         strcmp(towers->tiling, "cells") == 0;
+}
+
+/* With energies the law holds for the free energy, and not for the entropy. */
+PetscErrorCode TowerSetFit(const TowerSet *towers, Extrapolation *fit) {
+  PetscFunctionBeginUser;
+  PetscCall(ExtrapolationMake(towers->list, towers->count, fit));
+  ExtrapolationAddBoxes(towers->boxes, towers->box_count, fit);
+  if (TowerSetIsOfCells(towers) && HamiltonianIsPlain(&towers->hamiltonian))
+    PetscCall(ExtrapolationUseEntropyLaw(towers->list, towers->count, fit));
+  PetscFunctionReturn(0);
+}
+
+void TowerSetDestroy(TowerSet *towers) {
+  free(towers->list);
+  free(towers->boxes);
+  free(towers->box_runs);
+  *towers = (TowerSet){0};
 }

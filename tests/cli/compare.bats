@@ -4,13 +4,16 @@
 load helpers
 load checks
 
-# tower P Q [CHANGE]: writes made/P-Q/results.json, with 1/C linear in B, through a jq filter.
+# tower P Q [CHANGE]: writes made/P-Q/results.json, with 1/C linear in B, through a jq filter. Its
+# entropy is 0.004, with the gain by waves and the loss by strain that these constants give.
 tower() {
   mkdir -p "made/$1-$2"
   jq -n --argjson p "$1" --argjson q "$2" '
     ((1 + (5 | sqrt)) / 2) as $t | (($p - $q * $t) / ($q + $p * $t)) as $b
     | ([$t * $t - 4 / 3, 1 / ($t * $t) - 4 / 3, -1 / 3] | map(1 / (1 / (1.2 - 0.5 * .) + 2 * $b) | fabs)) as $c
-    | {tiling: "canonical-cell", base: "\($p)/\($q)", method: "exact", entropy_per_volume: 0.004,
+    | (2 * ($q + $p * $t) / (1 + $t * $t | sqrt)) as $side | (1.2 + 0.5 / 3) as $c3
+    | (0.004 + 2.15118937 / pow($side; 3) - ($c3 - 0.5 - 0.5 / $c3) * $b * $b | fabs) as $s
+    | {tiling: "canonical-cell", base: "\($p)/\($q)", method: "exact", entropy_per_volume: $s,
        node_density: 0.08, stiffness: $c, strain: [0, 0, $b / $c[2]]} | '"${3:-.}" >"made/$1-$2/results.json"
 }
 

@@ -1,5 +1,5 @@
-/* From towers of several sizes to the infinite tiling, and its two elastic constants if it is
- * icosahedral. For one rank. */
+/* From towers and boxes of several sizes to the infinite tiling, and its two elastic constants if
+ * it is icosahedral. For one rank. */
 #ifndef PHASON_ANALYSIS_EXTRAPOLATION_H
 #define PHASON_ANALYSIS_EXTRAPOLATION_H
 
@@ -35,6 +35,7 @@ typedef enum { TOWER_ICOSAHEDRAL, TOWER_OTHER_SOLID, TOWER_STRIP } TowerForm;
 typedef struct {
   char base[TILING_NAME_SIZE];
   double area, base_strain[TILING_MAX_AXES];
+  double aspect;   /* its side along x over that along y, or 0 if they are not known */
   Measured strain; /* A3 */
   Measured quantity[QUANTITIES];
   TowerForm form;
@@ -54,7 +55,7 @@ enum { TREND_TERMS = 4 };
 /* One weighted fit of a quantity to the towers. */
 typedef struct {
   Quantity quantity;
-  bool of_strips;
+  bool of_strips, of_remainder; /* the second: what the entropy's law leaves */
   double power; /* of 1/area; for strips, of the correction that follows 1/width^2 */
   double coefficient[TREND_TERMS];
   Measured limit;
@@ -72,14 +73,45 @@ typedef struct {
   int spare; /* degrees of freedom */
 } Constants;
 
+static inline Elasticity ConstantsValues(const Constants *constants) {
+  return (Elasticity){constants->k1.value, constants->k2.value};
+}
+
+enum { BOX_CONSTANTS = 3 };
+
+/* One run of Monte Carlo on a periodic box. */
+typedef struct {
+  char name[TILING_NAME_SIZE];
+  double volume, nodes;
+  Measured constant[BOX_CONSTANTS];  /* K1, K2 and K2/K1 at q = 0, with errors above zero */
+  double statistical[BOX_CONSTANTS]; /* those errors without that of the extrapolation */
+} SampledBox;
+
+/* Boxes and towers agree if no constant differs by this many errors. */
+enum { AGREEING_ERRORS = 2 };
+
+typedef enum { FROM_TOWERS, FROM_BOXES, FROM_BOTH } ConstantsSource;
+
+typedef struct {
+  bool used;
+  Trend remainder;
+  double error_of_remainder, error_of_constants;
+  Measured by_powers; /* the limit of S_V without the law */
+} EntropyLaw;
+
 typedef enum { ANSWER_OPEN, ANSWER_LIKELY, ANSWER_SETTLED } Certainty;
 
 enum { PAIRS_TOWERS = 3 };
 
 typedef struct {
   Trend trend[QUANTITIES];
-  Measured limit[QUANTITIES]; /* the trend's, with the other fits in its error */
-  Constants constants;        /* from those limits, with the paper's rule in their errors */
+  Measured limit[QUANTITIES];         /* the trend's, with the other fits in its error */
+  Constants tower_constants;          /* from those limits, with the paper's rule in their errors */
+  Constants box_constants, constants; /* the boxes' mean, and the best that are known */
+  ConstantsSource source;             /* of the best */
+  int box_sizes;
+  double errors_apart; /* the most by which the towers' and the boxes' differ, or NaN */
+  EntropyLaw entropy_law;
   /* The paper's rule, the towers that it took, and its constants. */
   const Tower *paired[PAIRS_TOWERS];
   Measured pairs_limit[ELASTIC_QUANTITIES];
@@ -87,12 +119,31 @@ typedef struct {
   int softer_along_x; /* towers with C1 below C2, as a negative K2 requires */
 } Extrapolation;
 
-/* Takes at least two towers on different bases, smallest area first, which must outlive the
- * result. */
+/* Takes towers on different bases, smallest area first, which must outlive the result. Fewer than
+ * two fix nothing. */
 PetscErrorCode ExtrapolationMake(const Tower *towers, int count, Extrapolation *result);
 
 /* Its second half: from the limits in *result to the elastic constants and the paper's rule. */
 PetscErrorCode ExtrapolationFitConstants(const Tower *towers, int count, Extrapolation *result);
+
+/* After ExtrapolationMake. Takes the boxes smallest first, and sets the best constants. */
+void ExtrapolationAddBoxes(const SampledBox *boxes, int count, Extrapolation *result);
+
+/* After that, and for towers with no energies. Replaces the limits of both entropies with those of
+ * elastic theory, if the towers' sides are known and the best constants make all waves stable. */
+PetscErrorCode ExtrapolationUseEntropyLaw(const Tower *towers, int count, Extrapolation *result);
+
+/* What waves add to a tower's S_V, what its strain takes away, and S_V without both. */
+typedef struct {
+  double waves, strain;
+  Measured corrected;
+} EntropyCorrection;
+
+EntropyCorrection EntropyCorrect(const Tower *tower, Elasticity elasticity);
+
+/* Fits a limit and one power of 1/area to S_V. The towers' scatter falls with that power too. */
+PetscErrorCode ExtrapolationFitRemainder(const Tower *towers, int count, double power,
+                                         Trend *trend);
 
 /* How sure it is that a value which rests on this trend has the sign that it seems to. */
 Certainty ExtrapolationCertainty(Measured measured, const Trend *trend);

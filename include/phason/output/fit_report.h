@@ -30,7 +30,7 @@ extern const Published RHOMBOHEDRA;
 Measured FitCostPerNode(const TowerSet *towers, const Extrapolation *fit);
 Measured RhombohedraCostPerNode(void);
 
-enum { FIT_FINDINGS = 4 };
+enum { FIT_FINDINGS = 5 };
 
 typedef struct {
   const char *key, *question;
@@ -38,7 +38,8 @@ typedef struct {
   Text reason;
 } Finding;
 
-void FitFindings(const TowerSet *towers, const Extrapolation *fit, Finding findings[FIT_FINDINGS]);
+/* Gives their number. The last needs both boxes and towers. */
+int FitFindings(const TowerSet *towers, const Extrapolation *fit, Finding findings[FIT_FINDINGS]);
 
 /* The question with its answer. */
 Text FindingHeadline(const Finding *finding);

@@ -12,7 +12,7 @@ typedef struct {
   char *source;
   json_t *results;
   bool stored;          /* a results file that was kept apart from its run's folder */
-  const char *left_out; /* NULL, or why it does not count as a tower */
+  const char *left_out; /* NULL, or why it does not count in a fit */
 } Run;
 
 /* Starts as {0}. */
@@ -43,16 +43,25 @@ bool RunIs(const Run *run, const char *command);
 /* Whether it gives a tower's thermodynamics, as solve, sample and scan do. */
 bool RunIsTower(const Run *run);
 
+/* Whether a fit can use it: a tower, or a run of mc. */
+bool RunIsForFit(const Run *run);
+
 Hamiltonian RunHamiltonian(const Run *run);
 
-/* One tower for each base. Starts as {0}. */
+/* One tower for each base, and the runs of mc with the same Hamiltonian. Starts as {0}. */
 typedef struct {
   const char *tiling;
   const char *sides;       /* "base" or "period" */
   Hamiltonian hamiltonian; /* the same for all */
   int count;
   Tower *list; /* smallest area first */
+  int box_count;
+  SampledBox *boxes; /* smallest first */
+  const Run **box_runs;
 } TowerSet;
+
+/* Of K1, K2 and their ratio, in results. */
+extern const char *const BOX_CONSTANT_KEYS[BOX_CONSTANTS];
 
 static inline bool TowerSetIsIcosahedral(const TowerSet *towers) {
   return !towers->count || towers->list->form == TOWER_ICOSAHEDRAL;
@@ -62,7 +71,15 @@ static inline bool TowerSetIsIcosahedral(const TowerSet *towers) {
 bool RunCountsFor(const Run *run, const char *tiling);
 
 /* Takes the best values for each base of one tiling, and marks the runs of it that it leaves out.
- * The runs must outlive the towers. The caller frees towers->list. */
+ * The runs must outlive the towers. The caller destroys the set, also after a failure. */
 bool TowerSetGather(RunSet *runs, const char *tiling, TowerSet *towers, DeferredError *deferred);
+
+/* Whether it is of the canonical cells, built in or from their tiling file. */
+bool TowerSetIsOfCells(const TowerSet *towers);
+
+/* The whole extrapolation, of which the set may fix only a part. The set must outlive the fit. */
+PetscErrorCode TowerSetFit(const TowerSet *towers, Extrapolation *fit);
+
+void TowerSetDestroy(TowerSet *towers);
 
 #endif

@@ -27,7 +27,7 @@ static PetscErrorCode FindOnlyTiling(const RunSet *runs, const char **tiling) {
   PetscFunctionBeginUser;
   for (int k = 0; k < runs->count; k++) {
     const Run *run = &runs->list[k];
-    if (!RunIsTower(run)) continue;
+    if (!RunIsForFit(run)) continue;
     if (!first) {
       first = run;
       continue;
@@ -85,11 +85,12 @@ PetscErrorCode ComparisonFit(void *state) {
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
     if (run->left_out)
       reason = TextFormat(" %s does not count, as %s.", run->source, run->left_out);
-  PetscCheck(towers->count >= 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "A fit needs towers of the %s tiling on at least two %ss, and these runs give "
-             "%d.%s Add runs of solve, sample or scan on other %ss.",
-             towers->tiling, towers->sides, towers->count, reason.text, towers->sides);
-  PetscCall(ExtrapolationMake(towers->list, towers->count, &comparison->fit));
+  PetscCheck(
+      towers->count >= 2 || towers->box_count, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+      "A fit needs towers of the %s tiling on at least two %ss, and these runs give "
+      "%d.%s Add runs of solve, sample or scan on other %ss, or one of mc that gives errors.",
+      towers->tiling, towers->sides, towers->count, reason.text, towers->sides);
+  PetscCall(TowerSetFit(towers, &comparison->fit));
   PetscCheck(TowerSetIsIcosahedral(towers) || isfinite(comparison->fit.limit[ENTROPY].value),
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "These runs of the %s tiling are all of one size. Add some on larger %ss.", tiling,
@@ -100,16 +101,16 @@ PetscErrorCode ComparisonFit(void *state) {
              "bases that differ in the strain B, such as 3/2 and 5/3.",
              towers->count, tiling);
   for (Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (!run->left_out && !RunCountsFor(run, tiling))
-      run->left_out =
-          RunIsTower(run) ? "it is of another tiling" : "it is no run of solve, sample or scan";
+    if (!run->left_out && (!RunIsForFit(run) || strcmp(RunText(run, "tiling"), tiling) != 0))
+      run->left_out = RunIsForFit(run) ? "it is of another tiling"
+                                       : "it is no run of solve, sample, scan or mc";
   PetscCall(ComparisonMentionUnused(comparison));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode ComparisonDestroy(void *state) {
   Comparison *comparison = state;
-  free(comparison->towers.list);
+  TowerSetDestroy(&comparison->towers);
   RunSetDestroy(&comparison->runs);
   return 0;
 }

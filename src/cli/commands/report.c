@@ -42,7 +42,7 @@ static PetscErrorCode ReportRuns(void *state) {
   for (int i = 0; i < run->runs.count; i++) shown += ReportShows(&run->runs.list[i]);
   PetscCallMPI(MPI_Bcast(&shown, 1, MPI_INT, 0, job->comm));
   PetscCheck(shown, job->comm, PETSC_ERR_USER_INPUT,
-             "These folders hold no results of solve, sample, scan, cubes or scatter, so there "
+             "These folders hold no results of solve, sample, scan, cubes, mc or scatter, so there "
              "is nothing to report. Add the folders of such runs.");
   PetscCall(JobChooseFolder(job));
   PetscCall(RunFolderClaim(&job->folder));

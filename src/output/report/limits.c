@@ -58,6 +58,16 @@ static void PlotTrend(Plot *plot, const TowerSet *towers, const Trend *trend, bo
   }
 }
 
+static void PlotCorrected(Plot *plot, const TowerSeries *series) {
+  const TowerSet *towers = &series->towers;
+  PlotSeries(plot, PLOT_DOTS, PLOT_GREEN, "without waves and strain");
+  for (const Tower *tower = towers->list; tower < towers->list + towers->count; tower++) {
+    const Measured entropy =
+        EntropyCorrect(tower, ConstantsValues(&series->fit.constants)).corrected;
+    PlotPoint(plot, Abscissa(tower, true), entropy.value, entropy.error);
+  }
+}
+
 static Plot *QuantityPlot(const TowerSeries *series, const char *name, int which, bool by_size) {
   const Quantity quantity = PLOTTED[which].quantity;
   const Extrapolation *fit = &series->fit;
@@ -65,6 +75,7 @@ static Plot *QuantityPlot(const TowerSeries *series, const char *name, int which
       PlotCreate((PlotFrame){name, by_size ? "1 / √area" : "B", .y_label = PLOTTED[which].symbol});
   PlotTrend(plot, &series->towers, &fit->trend[quantity], by_size);
   PlotTowers(plot, &series->towers, by_size, QuantityOf, quantity);
+  if (quantity == ENTROPY && by_size && fit->entropy_law.used) PlotCorrected(plot, series);
   PlotSeries(plot, PLOT_SQUARES, PLOT_ORANGE, "limit");
   PlotPoint(plot, 0, fit->limit[quantity].value, fit->limit[quantity].error);
   PlotSeries(plot, PLOT_SQUARES, PLOT_GREEN, "paper's rule");
@@ -91,7 +102,9 @@ void SectionLimits(Page *page, const TowerSeries *series) {
                "%s against %s. Its limit is %s.%s", PLOTTED[which].symbol, by_size ? "size" : "B",
                TextOfMeasured(series->fit.limit[quantity]).text,
                quantity == COUPLING ? " It stands for K₂/C₃, and scatters widely where B is small."
-                                    : "");
+               : quantity == ENTROPY && series->fit.entropy_law.used
+                   ? " That comes from elastic theory, and not from the line."
+                   : "");
     }
 }
 
@@ -154,9 +167,15 @@ void SectionConstants(Page *page, const TowerSeries *series) {
                           hypot(k2.error, k1.error * k2.value / k1.value) / k1.value};
   PageTableBegin(page, TextFormat("%sconstants", series->prefix).text, 1,
                  "source|K₁|K₂|K₂/K₁|Sₙ|ΔFₙ");
-  PutConstants(page, ROW_STRONG, "weighted fit", &fit->constants);
+  static const char *const best[] = {
+      [FROM_TOWERS] = "weighted fit", [FROM_BOXES] = "boxes", [FROM_BOTH] = "boxes and towers"};
+  PutConstants(page, ROW_STRONG, best[fit->source], &fit->constants);
   PageValue(page, fit->limit[ENTROPY_PER_NODE]);
   PageValue(page, FitCostPerNode(&series->towers, fit));
+  if (fit->source != FROM_TOWERS) {
+    PutConstants(page, ROW_PLAIN, "weighted fit", &fit->tower_constants);
+    for (int i = 0; i < 2; i++) PageValue(page, unknown);
+  }
   PutConstants(page, ROW_PLAIN, "paper's rule, on these towers", &fit->pairs_constants);
   for (int i = 0; i < 2; i++) PageValue(page, unknown);
   if (series->of_paper)
@@ -177,7 +196,8 @@ void SectionConstants(Page *page, const TowerSeries *series) {
 void SectionFindings(Page *page, const TowerSeries *series) {
   Finding findings[FIT_FINDINGS];
   PageSection(page, series->of_paper ? "Findings%.0s" : "Findings on %s", series->towers.tiling);
-  if (!series->fitted) {
+  const int boxes = series->towers.box_count;
+  if (!series->fitted && !boxes) {
     PageText(page,
              "The limits of infinite size and the elastic constants need towers on at least two "
              "bases. Add runs of solve, sample or scan.");
@@ -188,15 +208,18 @@ void SectionFindings(Page *page, const TowerSeries *series) {
              "These %d towers do not fix K₁ and K₂. Add larger bases that differ in the strain B.",
              series->towers.count);
   else
-    PageText(page,
-             "From %d towers with %s, K₁ = %s, K₂ = %s and Sᵥ = %s in the limit of infinite size. "
-             "Lengths "
-             "are in basis vectors and energies in kT.",
-             series->towers.count, HamiltonianSpell(&series->towers.hamiltonian).text,
-             TextOfMeasured(series->fit.constants.k1).text,
-             TextOfMeasured(series->fit.constants.k2).text,
-             TextOfMeasured(series->fit.limit[ENTROPY]).text);
-  FitFindings(&series->towers, &series->fit, findings);
-  for (const Finding *finding = findings; finding < findings + FIT_FINDINGS; finding++)
+    PageText(
+        page,
+        "From %d towers%s with %s, K₁ = %s, K₂ = %s and Sᵥ = %s in the limit of infinite size. "
+        "Lengths "
+        "are in basis vectors and energies in kT.",
+        series->towers.count,
+        boxes ? TextFormat(" and %d run%s of mc", boxes, boxes == 1 ? "" : "s").text : "",
+        HamiltonianSpell(&series->towers.hamiltonian).text,
+        TextOfMeasured(series->fit.constants.k1).text,
+        TextOfMeasured(series->fit.constants.k2).text,
+        TextOfMeasured(series->fit.limit[ENTROPY]).text);
+  const int count = FitFindings(&series->towers, &series->fit, findings);
+  for (const Finding *finding = findings; finding < findings + count; finding++)
     PageStatement(page, FindingHeadline(finding).text, finding->reason.text);
 }

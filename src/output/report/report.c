@@ -5,7 +5,7 @@
 #include "sections.h"
 
 bool ReportShows(const Run *run) {
-  return RunIsTower(run) || RunIs(run, "cubes") || RunIs(run, "scatter");
+  return RunIsForFit(run) || RunIs(run, "cubes") || RunIs(run, "scatter");
 }
 
 static void SectionRuns(Page *page, const RunSet *runs) {
@@ -15,7 +15,7 @@ static void SectionRuns(Page *page, const RunSet *runs) {
                  "J. Newman and C. L. Henley, Phys. Rev. B 52, 6386 (1995).");
   const char *sides = "period";
   for (const Run *run = runs->list; run < runs->list + runs->count; run++)
-    if (RunIsTower(run) && !strchr(RunText(run, "base"), ',')) sides = "base";
+    if (RunIsForFit(run) && !strchr(RunText(run, "base"), ',')) sides = "base";
   page->hamiltonian = (Hamiltonian){0};
   PageTableBegin(
       page, "runs", 5,
@@ -28,12 +28,13 @@ static void SectionRuns(Page *page, const RunSet *runs) {
     PAGE_ROW(page, ROW_PLAIN, run->source);
     PageCell(page, "%s%s", RunText(run, "command"), StoredMark(run));
     PageCell(page, HamiltonianIsPlain(&hamiltonian) ? "%s %s%.0s" : "%s %s, with %s",
-             RunText(run, "tiling"), RunText(run, "base"), HamiltonianSpell(&hamiltonian).text);
+             RunText(run, "tiling"), RunText(run, RunIs(run, "mc") ? "box" : "base"),
+             HamiltonianSpell(&hamiltonian).text);
     PageCell(page, "%s %.*s", ValueReadText(provenance, "commit"), (int)strcspn(date, "T"), date);
     if (run->left_out)
       PageCell(page, "no: %s", run->left_out);
     else
-      PageCell(page, "%s", RunIsTower(run) ? "yes" : "");
+      PageCell(page, "%s", RunIsForFit(run) ? "yes" : "");
     PageValue(page, RunValue(run, "entropy_per_volume", 0));
   }
   PageTableEnd(page);
@@ -64,30 +65,30 @@ static PetscErrorCode Gather(RunSet *runs, const char *tiling, int number, Tower
     if (RunCountsFor(run, tiling)) series->published &= IsOfKnownTiling(run);
   series->of_paper = series->published && strcmp(tiling, PROBLEM_DEFAULT_TILING) == 0;
   series->fitted = series->towers.count >= 2;
-  if (series->fitted)
-    PetscCall(ExtrapolationMake(series->towers.list, series->towers.count, &series->fit));
+  PetscCall(TowerSetFit(&series->towers, &series->fit));
   PetscFunctionReturn(0);
 }
 
 static void PutSeries(Page *page, const TowerSeries *series, const RunSet *runs) {
-  if (!series->towers.count) return;
+  if (!series->towers.count && !series->towers.box_count) return;
   page->hamiltonian = series->towers.hamiltonian;
   if (!TowerSetIsIcosahedral(&series->towers)) {
     SectionEntropies(page, series);
     return;
   }
-  TablePrint(series);
+  if (series->towers.count) TablePrint(series);
   SectionFindings(page, series);
-  SectionTable(page, series, runs);
+  if (series->towers.count) SectionTable(page, series, runs);
   SectionConstants(page, series);
+  SectionBoxes(page, series);
   SectionLimits(page, series);
 }
 
 static bool IsFirstOfOtherTiling(const RunSet *runs, const Run *run) {
   const char *tiling = RunText(run, "tiling");
   for (const Run *earlier = runs->list; earlier < run; earlier++)
-    if (RunIsTower(earlier) && strcmp(RunText(earlier, "tiling"), tiling) == 0) return false;
-  return RunIsTower(run) && strcmp(tiling, PROBLEM_DEFAULT_TILING) != 0;
+    if (RunIsForFit(earlier) && strcmp(RunText(earlier, "tiling"), tiling) == 0) return false;
+  return RunIsForFit(run) && strcmp(tiling, PROBLEM_DEFAULT_TILING) != 0;
 }
 
 static PetscErrorCode PutSections(Page *page, RunSet *runs, TowerSeries *cells) {
@@ -106,7 +107,7 @@ static PetscErrorCode PutSections(Page *page, RunSet *runs, TowerSeries *cells) 
         Gather(runs, RunText(&runs->list[i], "tiling"), ++number, &series, page->deferred);
     if (!code) PutSeries(page, &series, runs);
     if (!code) code = SectionPicture(page, &series, runs);
-    free(series.towers.list);
+    TowerSetDestroy(&series.towers);
     PetscCall(code);
   }
   SectionRuns(page, runs);
@@ -124,7 +125,7 @@ PetscErrorCode ReportWrite(RunSet *runs, const char *folder, ReportCounts *count
   const PetscErrorCode code = PutSections(&page, runs, &cells);
   if (code) DeferError(deferred, code, "The report could not be finished.");
   PageEnd(&page, "Entropy and phason elasticity of random tilings");
-  free(cells.towers.list);
+  TowerSetDestroy(&cells.towers);
   *counts = page.counts;
   PetscFunctionReturn(code);
 }

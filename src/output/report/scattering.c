@@ -45,7 +45,7 @@ static void PutRun(Page *page, const Run *run, int number) {
 }
 
 void SectionScattering(Page *page, const TowerSeries *series, const RunSet *runs) {
-  const bool fitted = series->fitted && isfinite(series->fit.constants.k1.value);
+  const bool fitted = isfinite(series->fit.constants.k1.value);
   int count = 0;
   for (int i = 0; i < runs->count; i++) count += RunIs(&runs->list[i], "scatter");
   if (!fitted && !count) return;

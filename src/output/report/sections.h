@@ -5,10 +5,10 @@
 #include "page.h"
 #include "phason/output/values.h"
 
-/* The towers of one tiling. */
+/* The towers and boxes of one tiling. */
 typedef struct {
   TowerSet towers;
-  bool fitted;    /* there are enough of them to extrapolate */
+  bool fitted;    /* there are enough towers to extrapolate */
   bool published; /* published values hold: no energies, and no other tiling under the name */
   bool of_paper;  /* they are the paper's: canonical cells, with no energies */
   Extrapolation fit;
@@ -23,6 +23,7 @@ void SectionTable(Page *page, const TowerSeries *series, const RunSet *runs);
 void SectionScans(Page *page, const RunSet *runs);
 void SectionLimits(Page *page, const TowerSeries *series);
 void SectionConstants(Page *page, const TowerSeries *series);
+void SectionBoxes(Page *page, const TowerSeries *series);
 void SectionScattering(Page *page, const TowerSeries *series, const RunSet *runs);
 void SectionCubes(Page *page, const RunSet *runs);
 PetscErrorCode SectionPicture(Page *page, const TowerSeries *series, const RunSet *runs);
