@@ -39,6 +39,9 @@ step scan scan -base 5/3 -graph "$runs/paper-5-3"
 step scan-by-layer scan -base 5/3 -graph "$runs/paper-5-3" -protocol layer
 step cubes cubes -base 5/3 -edge 5.1
 step fit fit "${made[@]}" "${stored[@]}"
+# This chain only shows the method. It is too short for the fit, or for the report.
+step mc mc -box 8/5 -chains 2 -sweeps 200
+unset 'made[-1]'
 echo >&2
 shopt -s nullglob
 if ((${#stored[@]})); then stored+=("${stored[0]}"/*/); fi
@@ -51,4 +54,5 @@ cat <<TEXT
 S_V is the entropy per volume, A3 the strain along the tower, C1 to C3 the stiffnesses and
 "packing" the packing fraction. The paper's A3 has the opposite sign. The report says where and why
 the other values differ, and has K1, K2, the scattering, the appendices and other tilings.
+A short Monte Carlo run on the periodic 8/5 cube is in $runs/paper-mc.
 TEXT

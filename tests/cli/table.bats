@@ -20,6 +20,7 @@ load checks
 5/3 exact 0.00600578 -0.00805845 0.471738 2.39664 0.287892 0.333253 0.606492
  paper 0.0060 0.0077 0.452 2.302 0.494 0.334 0.6064'*'
 8/5 sampled, stored'* ]]
+  agrees 0 '{"method": "monte-carlo", "sampling": {"finished": true, "sweeps": 200}}' runs/paper-mc/results.json
   cd runs/report
   grep -q '^8/5,"sampled, stored",-0.0050,0.004206' table.csv
   grep -q '^5/3 cubes,Fourier modes,0.0132,0.00362999,' table.csv
