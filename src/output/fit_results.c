@@ -324,7 +324,8 @@ static void PrintLimits(const TowerSet *towers, const Extrapolation *fit) {
   for (Quantity quantity = ELASTIC_QUANTITIES; quantity < QUANTITIES; quantity++)
     if (isfinite(fit->limit[quantity].value))
       PrintRow(QUANTITY_NAMES[quantity].symbol, &fit->limit[quantity], 1);
-  PrintRow("Delta F_N", (Measured[]){FitCostPerNode(towers, fit)}, 1);
+  PrintRow(towers->box_count ? "Delta F_N, with the boxes" : "Delta F_N",
+           (Measured[]){FitCostPerNode(towers, fit)}, 1);
   if (HamiltonianIsPlain(&towers->hamiltonian))
     PrintRow("  of rhombohedra, published", (Measured[]){RhombohedraCostPerNode()}, 1);
 }
