@@ -65,8 +65,10 @@ bool RunSummaryOfResults(const char *folder, RunSummary *summary, char line[RUN_
   AppendMember(line, "entropy_per_volume", json_object_get(results, "entropy_per_volume"));
   if (strcmp(ValueReadText(results, "command"), "mc") == 0) {
     AppendMember(line, "sweeps", json_object_get(json_object_get(results, "sampling"), "sweeps"));
-    if (json_is_number(json_object_get(results, "K1")))
-      AppendMember(line, "K1", json_object_get(results, "K1"));
+    const double error = ValueReadMember(json_object_get(results, "error"), "K1", 0);
+    if (isfinite(error))
+      TextAppend(line, RUN_SUMMARY_SIZE, "  K1 %.4g +- %.2g", ValueReadMember(results, "K1", 0),
+                 error);
   }
   if (hamiltonian.recorded && !summary->hamiltonian.recorded)
     TextAppend(line, RUN_SUMMARY_SIZE, "%swith %s", line[0] ? "  " : "",
