@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # What `make benchmark` runs: the expanders side by side, then a whole solve on one rank and on two,
-# and then scan.sh and strips.sh.
+# and then scan.sh, strips.sh and the Monte Carlo move.
 #   BUILD  where the programs are (default: build)
 #   BASE   the tower (default: 8/5x5/3)
 set -euo pipefail
@@ -42,3 +42,5 @@ echo
 BUILD=$build "$(dirname "$0")/scan.sh"
 echo
 BUILD=$build "$(dirname "$0")/strips.sh"
+echo
+"$build/benchmarks/mc_move"

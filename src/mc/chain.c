@@ -22,12 +22,21 @@ double McExpectedNodes(const Box *box) {
   return usual_node_density * BoxLength(box, 0) * BoxLength(box, 1) * BoxLength(box, 2);
 }
 
-/* A ball that reaches its own periodic images loses its walls, and has far more fillings. */
+/* A ball that reaches its own periodic images loses its walls, and has far more fillings. On a box
+ * smaller than 8/5 only a narrow range both frees the tiling and can be listed. It was measured to
+ * end near L / 2 + 0.55 b, for a mean side L in which a long side counts only in part. */
 void McDefaultRadius(const Box *box, double radius[2]) {
-  const double shortest =
-      fmin(fmin(BoxLength(box, 0), BoxLength(box, 1)), BoxLength(box, 2)) / BoxLinkLength();
-  radius[1] = round(100 * fmin(4.4, fmax(0.53 * shortest, 2.8))) / 100;
-  radius[0] = round(100 * fmin(3.9, radius[1] - 0.4)) / 100;
+  const double narrow_below = 3.6;
+  double side[3];
+  for (int axis = 0; axis < 3; axis++) side[axis] = BoxLength(box, axis) / BoxLinkLength();
+  const double shortest = fmin(fmin(side[0], side[1]), side[2]),
+               longest = fmax(fmax(side[0], side[1]), side[2]),
+               middle = side[0] + side[1] + side[2] - shortest - longest;
+  const double mean = cbrt(shortest * middle * fmin(longest, 1.6 * middle));
+  const double greatest = fmin(4.4, fmax(0.53 * shortest, fmin(mean / 2 + 0.55, narrow_below)));
+  radius[1] = round(100 * greatest) / 100;
+  radius[0] =
+      round(100 * fmin(3.9, greatest < narrow_below ? 0.92 * radius[1] : radius[1] - 0.4)) / 100;
 }
 
 Box ChainSeedBox(const Box *box) {

@@ -20,6 +20,10 @@ static const double longest_needed = 0.75;
 
 static const double most_r_hat = 1.1;
 
+/* R-hat compares the chains' scatter with that of single blocks, so it misses a difference of many
+ * errors between long chains. This limits the scatter relative to the error. */
+static const double most_scatter = 1.5;
+
 /* A chain is stuck if it changes this many times less often than the liveliest. */
 static const double stuck_factor = 5;
 
@@ -73,10 +77,11 @@ static double Error(const Estimator *self) {
   const int chains = self->table->chains;
   const int64_t count = Combine(self);
   if (!self->trusted) return INFINITY;
-  const double within = SeriesError(self->series, chains, count, 0);
-  return SeriesRHat(self->series, chains, count) > most_r_hat
-             ? fmax(within, SeriesErrorBetween(self->series, chains, count))
-             : within;
+  const double within = SeriesError(self->series, chains, count, 0),
+               between = SeriesErrorBetween(self->series, chains, count);
+  const bool differ =
+      SeriesRHat(self->series, chains, count) > most_r_hat || between > most_scatter * within;
+  return differ ? fmax(within, between) : within;
 }
 
 static void NoteRHat(const Estimator *self) {

@@ -67,6 +67,7 @@ TilingStatus BoxTilingGrow(BoxTiling *tiling, uint64_t window, uint64_t key);
 #define REFILL_MOST_RADIUS 6.5
 
 typedef struct {
+  double centre[3]; /* in b */
   int erased, branches;
   int fillings; /* 0 if the list was given up, or the ball left no node outside */
   bool changed;

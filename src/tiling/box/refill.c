@@ -77,8 +77,10 @@ TilingStatus BoxTilingRefill(BoxTiling *tiling, double radius, uint64_t key, Ref
 
   *refill = (Refill){0};
   hole->radius = radius * tables->b;
-  for (int axis = 0; axis < 3; axis++)
+  for (int axis = 0; axis < 3; axis++) {
     hole->centre[axis] = RandomFraction(&listing.random) * tables->length[axis];
+    refill->centre[axis] = hole->centre[axis] / tables->b;
+  }
   tables->patch->allowed = LinksIntoBall;
   tables->patch->context = tables;
   if (tiling->open_count || !HoleFind(tiling, hole->radius + tables->b) ||
