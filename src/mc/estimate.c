@@ -168,7 +168,8 @@ static void JudgeShell(const Estimator *self, int shell) {
   const double kept = (sweeps - result->burn_in) / time;
   result->settled = kept >= least_chain_times && kept * table->chains >= least_total_times;
   for (int t = first; t < end; t++) self->terms[t].power = ColumnMean(self, COLUMN_POWERS + t);
-  if (!result->settled) return;
+  /* Chains that stay apart look like one slow series, and leave no shell settled. */
+  if (!result->settled && (shell + 1 < spectrum->shell_count || !self->trusted)) return;
   (void)WeighIntensity(self, shell);
   NoteRHat(self);
 }

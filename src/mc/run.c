@@ -11,7 +11,8 @@ enum { BLOCKS_PER_JUDGEMENT = 16 };
 /* A measurement costs as much as a sweep if it has about ten times this many wavevectors. */
 enum { WAVEVECTORS_PER_SWEEP = 64 };
 
-/* A run with a stuck chain can never meet a target. It ends after this many sweeps. */
+/* A run whose chains are stuck or stay apart can never meet a target. It ends after this many
+ * sweeps. */
 enum { MOST_STUCK_SWEEPS = 4096 };
 
 static const double seconds_between_polls = 0.2;
@@ -136,7 +137,10 @@ static PetscErrorCode GatherBlocks(const Run *run, double **all) {
 static bool MeetsTarget(const McEstimate *estimate, double target) {
   const Measured k1 = estimate->constants.k1;
   if (target == 0) return false;
-  if (estimate->stuck_count || isnan(k1.value)) return estimate->sweeps >= MOST_STUCK_SWEEPS;
+  const bool apart =
+      estimate->chains_disagree && !estimate->shells[estimate->shell_count - 1].settled;
+  if (estimate->stuck_count || apart || isnan(k1.value))
+    return estimate->sweeps >= MOST_STUCK_SWEEPS;
   return !estimate->too_short && estimate->statistical.k1.error <= target * fabs(k1.value) &&
          (k1.error <= target * fabs(k1.value) || 2 * estimate->statistical.k1.error <= k1.error);
 }

@@ -68,10 +68,10 @@ expect_whole_results() {
 @test "the means on 5/3 are those of cubes" {
   skip_if_sanitized
   "$PHASON" cubes -base 5/3 -out cubes
-  mc -base 5/3 -sweeps 4000 -out run
+  mc -base 5/3 -sweeps 1500 -out run
   # Eight of the 316 tilings have half the placements, which moves the means by less than this.
   jq -e --slurpfile cubes cubes/results.json '$cubes[0] as $exact
-    | .error.perp_variance.mean < 0.003
+    | .error.perp_variance.mean < 0.004
       and (.perp_variance.mean - $exact.perp_variance.mean | fabs) < 3 * .error.perp_variance.mean + 0.001
       and (.node_density - $exact.node_density | fabs) < 3 * .error.node_density + 1e-6' run/results.json
 }

@@ -52,7 +52,7 @@ typedef struct {
   int figure_count;
   Figure figures[TILING_MAX_FIGURES];
   double figure_error[TILING_MAX_FIGURES];
-  double r_hat;                         /* the greatest, of the nodes and of the settled shells */
+  double r_hat;                         /* the greatest: nodes, last and settled shells */
   double changed_share, given_up_share; /* of the moves */
   double seconds_per_sweep; /* of one core; unlike the rest, it varies from run to run */
   bool too_short, chains_disagree;

@@ -77,11 +77,12 @@ static PetscErrorCode ReadRequest(McJob *run) {
     McDefaultRadius(&request->box, request->radius);
     PetscFunctionReturn(0);
   }
-  PetscCheck(radius[0] >= 1 && radius[0] <= radius[1] && radius[1] <= REFILL_MOST_RADIUS, job->comm,
-             PETSC_ERR_USER_INPUT,
-             "-radius %g,%g will not do. Write two rising lengths in b links, from 1 to %g, such "
-             "as 3.9,4.4.",
-             radius[0], radius[1], REFILL_MOST_RADIUS);
+  PetscCheck(
+      radius[0] >= 1 && radius[0] <= radius[1] && radius[1] <= REFILL_MOST_RADIUS, job->comm,
+      PETSC_ERR_USER_INPUT,
+      "-radius %.9g,%.9g will not do. Write two rising lengths in b links, from 1 to %.9g, such "
+      "as 3.9,4.4.",
+      radius[0], radius[1], REFILL_MOST_RADIUS);
   PetscCall(JobAddDetail(job, "radius", ValueNumbers(radius, 2)));
   PetscFunctionReturn(0);
 }
