@@ -85,9 +85,9 @@ static bool TooNear(double squared) {
          fabs(squared - 1) > tolerance && fabs(squared - c_squared) > tolerance;
 }
 
-static LinkSet LinkTo(const PlainBox *box, const PlainNode *node, const PlainNode *other) {
+static LinkSet LinkTo(const PlainBox *box, const PlainNode *from, const PlainNode *to) {
   for (int link = 0; link < box->geometry->link_count; link++)
-    if (FromEnd(box, node, link, other->real) < tolerance) return LinkBit(link);
+    if (FromEnd(box, from, link, to->real) < tolerance) return LinkBit(link);
   return 0;
 }
 
