@@ -60,7 +60,7 @@ static int64_t Combine(const Estimator *self) {
     if (self->factors[k] != 0) first = PetscMin(first, self->dropped[k]);
   const int64_t count = table->blocks - first;
   memset(self->series, 0, (size_t)(table->chains * count) * sizeof(double));
-  for (int k = 0; k < table->columns; self->factors[k++] = 0) {
+  for (int k = 0; k < table->columns; k++) {
     if (self->factors[k] == 0) continue;
     const double mean = ColumnMean(self, k), factor = self->factors[k] * (double)count /
                                                       (double)(table->blocks - self->dropped[k]);
@@ -68,6 +68,7 @@ static int64_t Combine(const Estimator *self) {
       for (int64_t block = self->dropped[k]; block < table->blocks; block++)
         self->series[chain * count + block - first] +=
             factor * (Block(table, chain, block)[k] - mean);
+    self->factors[k] = 0;
   }
   return count;
 }
