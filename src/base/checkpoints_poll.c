@@ -82,6 +82,7 @@ static PetscErrorCode Poll(Checkpoints *self, const CheckpointStage *stage, Chec
   if (outlook.memory_load > 1) PetscCall(SumOverNodes(self, own, &outlook));
   Schedule *schedule = &self->schedule;
   if (!stage) standing = HAS_NOTHING_NEW;
+  schedule->is_incremental = stage && stage->write_segment;
   ScheduleNotePoll(schedule, outlook.elapsed, standing);
   Verdict verdict = ScheduleDecide(schedule, &outlook, standing);
   if (stage && verdict != GO_ON && verdict != LIMIT_TOO_SHORT) {

@@ -7,7 +7,7 @@ static const double assumed_bytes_per_second = 1e8, seconds_worth_timing = 0.5;
 static const double seconds_per_save = 5;
 
 /* Slow checkpoints stretch the default interval, to take no more than 2% of the time. That has a
- * bound, since a save that writes only what is new grows with the interval. */
+ * bound for an incremental save, which grows with the interval. */
 static const double default_interval = 30 * 60, least_work_per_write = 50,
                     longest_interval = 2 * 3600;
 
@@ -90,10 +90,17 @@ static bool CannotGain(const Schedule *schedule, const Outlook *outlook, Standin
              fmax(limit, cheap_seconds);
 }
 
+static double Interval(const Schedule *schedule, double writing) {
+  if (schedule->limits.checkpoint_every > 0) return schedule->limits.checkpoint_every;
+  /* The first checkpoint is not put off on a mere assumption. */
+  if (schedule->timed_bytes == 0) return default_interval;
+  const double stretched = fmax(default_interval, least_work_per_write * writing);
+  return schedule->is_incremental ? fmin(stretched, longest_interval) : stretched;
+}
+
 Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standing standing) {
   const double writing = ScheduleWriteSeconds(schedule, outlook->to_write);
   const double unsaved = outlook->elapsed - schedule->unsaved_since;
-  const double chosen = schedule->limits.checkpoint_every;
   if (outlook->memory_load > 1) return STOP_FOR_MEMORY;
   if (outlook->signal > 0) return STOP_FOR_SIGNAL;
   if (CannotGain(schedule, outlook, standing)) return LIMIT_TOO_SHORT;
@@ -102,12 +109,7 @@ Verdict ScheduleDecide(const Schedule *schedule, const Outlook *outlook, Standin
   /* A run with a time limit expects to be resumed, perhaps many times. */
   const bool costly_to_redo = schedule->limits.seconds > 0 || unsaved > fmax(1, 2 * writing);
   if (standing == HAS_FINISHED && costly_to_redo) return SAVE;
-  /* The first checkpoint is not put off on a mere assumption. */
-  const double stretched = schedule->timed_bytes > 0 ? least_work_per_write * writing : 0;
-  return unsaved >= (chosen > 0 ? chosen
-                                : PetscClipInterval(stretched, default_interval, longest_interval))
-             ? SAVE
-             : GO_ON;
+  return unsaved >= Interval(schedule, writing) ? SAVE : GO_ON;
 }
 
 /* Going on must leave time for as much work as the next save costs. */

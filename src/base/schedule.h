@@ -35,6 +35,7 @@ typedef struct {
   bool has_saved;                    /* some work of this run is on the disk */
   bool has_saved_graph;              /* so the next run starts far sooner than this one did */
   bool keeps_deadline;               /* stops for the time limit even if not */
+  bool is_incremental;               /* the next save writes only what is new */
   const char *unsavable;             /* the work from now on, if it cannot be saved */
   double last_seconds;               /* of the latest save */
   double timed_seconds, timed_bytes; /* of the save that gives the disk's speed */

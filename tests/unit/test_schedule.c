@@ -34,6 +34,17 @@ static void CheckpointsAreCheapAndTheLastEndsInTime(void **state) {
   }
 }
 
+/* The disk takes a tenth of the time that made the bytes, so 50 saves' time is never reached. */
+static void AnIncrementalSaveIsNotPutOffForEver(void **state) {
+  Schedule schedule = {.is_incremental = true};
+  (void)state;
+  ScheduleNoteSave(&schedule, 1e10, -100, 0);
+  Outlook outlook = {.elapsed = 7000, .to_write = 7e10};
+  assert_int_equal(ScheduleDecide(&schedule, &outlook, HAS_NEW_WORK), GO_ON);
+  outlook = (Outlook){.elapsed = 7200, .to_write = 7.2e10};
+  assert_int_equal(ScheduleDecide(&schedule, &outlook, HAS_NEW_WORK), SAVE);
+}
+
 static void AFastDiskDoesNotEndTheRunEarly(void **state) {
   Schedule schedule = {.limits.seconds = 1200};
   const Outlook outlook = {.elapsed = 100, .to_write = 8e10};
@@ -83,7 +94,7 @@ static Ending Restore(const Search *search, Schedule *schedule) {
 
 /* A save writes and reads back, on a disk that is a fifth slower than when it was read. */
 static Ending RunOnce(Search *search, double limit) {
-  Schedule schedule = {.limits.seconds = limit};
+  Schedule schedule = {.limits.seconds = limit, .is_incremental = search->incremental};
   Ending end = Restore(search, &schedule);
   for (double done = search->saved; end.verdict == GO_ON && ++done < search->work;) {
     const double written = search->incremental ? done - search->saved + done / 20 : done;
@@ -177,6 +188,7 @@ static void WorkIsCountedFromTheEndOfTheRestore(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(CheckpointsAreCheapAndTheLastEndsInTime),
+                                     cmocka_unit_test(AnIncrementalSaveIsNotPutOffForEver),
                                      cmocka_unit_test(AFastDiskDoesNotEndTheRunEarly),
                                      cmocka_unit_test(EveryRunGetsSomeWorkDone),
                                      cmocka_unit_test(AJobEndsOrSaysWhatTimeItNeeds),
