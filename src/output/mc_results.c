@@ -138,9 +138,9 @@ static void PrintShells(const McEstimate *estimate) {
            Spell(shell->constants.ratio).text);
   if (estimate->shell_count > SHELLS_SHOWN)
     printf("  and %d more in " RUN_RESULTS_JSON_FILE "\n", estimate->shell_count - SHELLS_SHOWN);
-  printf("\nThe column \"sweeps\" is each shell's autocorrelation time. For the longest waves that "
-         "is %.3g core seconds.\n",
-         estimate->shells->autocorrelation * estimate->seconds_per_sweep);
+  const double seconds = estimate->shells->autocorrelation * estimate->seconds_per_sweep;
+  printf("\nThe column \"sweeps\" is each shell's autocorrelation time.\n");
+  if (isfinite(seconds)) printf("For the longest waves that is %.3g core seconds.\n", seconds);
 }
 
 static void PrintWarnings(const McRequest *request, const McEstimate *estimate) {

@@ -101,6 +101,15 @@ expect_whole_results() {
   done
 }
 
+# bats test_tags=slow
+@test "chains that end before their first measurement say so" {
+  skip_if_sanitized
+  run -0 mc -base 16/10 -chains 1 -sweeps 1 -out run
+  [[ $output == *"before their first measurement"* && ! -e run/results.json ]]
+  mc -base 16/10 -chains 1 -sweeps 4 -out run
+  jq -e '.sampling.finished' run/results.json
+}
+
 @test "the stored checkpoint of format version 2 is resumed" {
   mkdir run
   cp "$PHASON_ROOT/tests/data/checkpoint-mc-v2.h5" run/checkpoint-mc-000001.h5

@@ -161,6 +161,10 @@ static PetscErrorCode RunChains(void *state) {
   /* A full disk must not cost the numbers of a run that has finished. */
   if (code && code != PHASON_STOPPED && !run->estimate.finished) PetscFunctionReturn(code);
   PetscCall(StageEnd(job->comm));
+  if (!run->estimate.sweeps && !code)
+    PetscCall(ProgressPrint(job->comm,
+                            "warning: there are no results, since -sweeps ends the chains before "
+                            "their first measurement. They are saved, so run it again with more."));
   if (!run->estimate.sweeps) PetscFunctionReturn(code);
   if (job->rank == 0) ResultsPrintChains(&run->context, &run->estimate);
   PetscCall(WriteEstimate(run, &run->estimate));
