@@ -204,7 +204,7 @@ static PetscErrorCode FetchGhosts(const TransferMatrix *matrix, double *values) 
   PetscFunctionBeginUser;
   PetscCall(RankStartsCreate(graph->comm, 0, rows, &rank_start));
   /* Each ghost's index stands in the place of its value until that arrives. */
-  void *places = values ? values + rows : NULL;
+  void *places = ghosts ? values + rows : NULL;
   for (int64_t k = 0; k < ghosts; k++)
     memcpy(&values[rows + k], &(int64_t){TransferMatrixGlobalColumn(matrix, rows + k)},
            sizeof *values);
