@@ -32,11 +32,10 @@ load stopping
 }
 
 @test "a run that has lost its lock writes nothing more" {
-  "$PHASON" solve -base 8/5 -out run -time_limit 60 >/dev/null 2>log &
+  "$PHASON" solve -base 8/5 -out run -time_limit 60 -checkpoint_every 2 >/dev/null 2>log &
   local pid=$! status=0
   until [[ -s run/.lock ]]; do kill -0 "$pid" && sleep 0.05; done
   rm run/.lock && echo other >run/.lock
-  kill -USR1 "$pid"
   wait "$pid" || status=$?
   grep "taken over by another run" log
   [[ $status -eq 1 && $(<run/.lock) == other && -z $(newest search) ]]

@@ -100,5 +100,10 @@ END
 
 @test "a long solve of a small component keeps the time limit, on every rank" {
   ends_with 75 "time limit" on_ranks 2 solve -base 5/3 -out run -eps_nev 1500 -time_limit 1
+  # On a slow machine it takes more runs to reach the spectrum, and each must finish some phase.
+  for _ in {1..20}; do
+    run on_ranks 2 solve -base 5/3 -out run -eps_nev 1500 -time_limit 0.1
+    [[ $status -eq 75 ]] || break
+  done
   ends_with 1 "too short for the eigenvalues" on_ranks 2 solve -base 5/3 -out run -eps_nev 1500 -time_limit 0.1
 }
